@@ -1,0 +1,1 @@
+"""Templates, style sheet, fonts and translations."""

@@ -1,0 +1,54 @@
+"""Reading users' settings and writing files whole or not at all."""
+
+import errno
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from millaudit.i18n import Message, MillauditError, refuse
+
+StrPath = str | os.PathLike[str]
+
+_CAUSES = {
+    errno.ENOENT: "general.no_such_path",
+    errno.ENOTDIR: "general.no_such_path",
+    errno.EEXIST: "general.is_file",
+    errno.EACCES: "general.no_permission",
+    errno.EPERM: "general.no_permission",
+    errno.EROFS: "general.no_permission",
+    errno.EISDIR: "general.is_folder",
+    errno.ENOSPC: "general.disk_full",
+}
+
+
+def file_error(path: StrPath, error: OSError) -> MillauditError:
+    return refuse(_CAUSES.get(error.errno or 0, "general.os_error"), path=path, cause=error.strerror)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Replace a file in one step, so that a power cut never leaves half of it in place of a good one."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise file_error(path, error) from error
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise file_error(path, error) from error
+    except UnicodeDecodeError as error:
+        raise refuse("general.not_utf8", path=path) from error
+    except tomllib.TOMLDecodeError as error:
+        raise MillauditError(Message("general.bad_toml", path=path, cause=error)) from error

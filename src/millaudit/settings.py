@@ -1,0 +1,45 @@
+"""`millaudit.toml`: a plant's own limits and rule modules."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field, StrictFloat, StringConstraints
+
+from millaudit.files import StrPath, read_toml
+from millaudit.validation import Strict, validated
+
+DEFAULT_FILE = "millaudit.toml"
+
+Filled = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
+class LimitOverride(Strict):
+    """Another value for a rule's limit: for all plants, for one, or for one asset."""
+
+    rule: str
+    limit: str | None = None  # may be left out when the rule has only one
+    value: StrictFloat | str
+    reason: Filled
+    plant: Filled | None = None
+    tag: Filled | None = None
+
+
+class SettingsFile(Strict):
+    rules: list[str] = Field(default_factory=list)
+    limits: list[LimitOverride] = Field(default_factory=list)
+
+
+class Settings(SettingsFile):
+    path: Path = Path(DEFAULT_FILE)
+
+    @property
+    def rule_folders(self) -> list[Path]:
+        return [self.path.parent / folder for folder in self.rules]
+
+
+def read_settings(path: StrPath | None = None) -> Settings:
+    """The given file, else `millaudit.toml` in the current folder if there is one."""
+    if path is None and not Path(DEFAULT_FILE).exists():
+        return Settings()
+    file = Path(path or DEFAULT_FILE)
+    return Settings(path=file, **dict(validated(SettingsFile, read_toml(file), file)))
