@@ -1,0 +1,1 @@
+"""Reference lists and the demo plants."""

@@ -1,0 +1,1 @@
+"""The Alembic environment and revisions: the only way a catalog gets its schema."""

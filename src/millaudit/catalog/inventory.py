@@ -1,0 +1,120 @@
+"""An inventory in memory: one frame to a kind, one row to an asset."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from millaudit.catalog.kinds import COMMON, KINDS, Kind
+from millaudit.i18n import refuse, suggestion
+from millaudit.names import identity, words
+
+DEFAULT_PLANT = "default"
+
+# Beside its fields, a row has `extra` (JSON of the columns that no field claims) and where it was read.
+ORIGIN = ["file", "sheet", "row"]
+SHARED = [*COMMON, "extra", *ORIGIN]
+
+
+def _identities(texts: "pd.Series[Any]") -> NDArray[np.object_]:
+    codes, distinct = pd.factorize(texts)
+    return np.array([*map(identity, distinct), ""], dtype=object)[codes]
+
+
+def asset_keys(plants: "pd.Series[Any]", tags: "pd.Series[Any]") -> pd.Index:
+    """What identifies each asset. A blank tag gives a key that no asset has."""
+    keys: pd.Index = pd.Index(_identities(plants) + "\x1f" + _identities(tags), dtype=object, name="key")
+    return keys
+
+
+def extra_name(header: str) -> str:
+    """The name under which a column of the plant's own is kept, and read by a rule."""
+    return "_".join(words(header))
+
+
+def typed_frame(kind: Kind, frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with every column of its kind: numbers as floats, the rest as objects with None for blank."""
+    columns: dict[str, Any] = {}
+    for name in dict.fromkeys([*SHARED, *kind.fields, *frame.columns]):
+        values = frame[name] if name in frame else pd.Series(None, index=frame.index, dtype=object)
+        if name in kind.fields and kind.fields[name].numeric:
+            columns[name] = values.astype(float)
+        else:
+            columns[name] = values.astype(object).where(values.notna(), None)
+    return pd.DataFrame(columns, index=frame.index)
+
+
+@dataclass(frozen=True)
+class Inventory:
+    """Frames indexed by `asset_keys`, with numbers in each field's default unit."""
+
+    frames: Mapping[str, pd.DataFrame]
+
+    @classmethod
+    def of(cls, rows: Mapping[str, Iterable[Mapping[str, Any]]]) -> "Inventory":
+        """An inventory from trusted rows by kind, such as a rule's examples. Nothing is validated."""
+        frames = {}
+        for kind, records in rows.items():
+            frame = pd.DataFrame([{"plant": DEFAULT_PLANT, **record} for record in records])
+            if len(frame):
+                frame.index = asset_keys(frame["plant"], frame["tag"])
+                frames[kind] = typed_frame(KINDS[kind], frame)
+        return cls(frames)
+
+    def frame(self, kind: str) -> pd.DataFrame:
+        if kind in self.frames:
+            return self.frames[kind]
+        return typed_frame(KINDS[kind], pd.DataFrame(index=pd.Index([], dtype=object, name="key")))
+
+    @cached_property
+    def assets(self) -> pd.DataFrame:
+        """What all kinds share, in one frame, with each asset's `kind` and its parent's position, or -1."""
+        parts = [
+            frame.drop(columns=list(KINDS[kind].fields)).assign(kind=kind)
+            for kind, frame in (self.frames or {"mill": self.frame("mill")}).items()
+        ]
+        assets = pd.concat(parts)
+        assets["parent_position"] = assets.index.get_indexer(asset_keys(assets["plant"], assets["parent"]))
+        return assets
+
+    @property
+    def plants(self) -> list[str]:
+        return sorted(self.assets["plant"].unique(), key=identity)
+
+    def only(self, keys: pd.Index) -> "Inventory":
+        frames = {kind: frame[frame.index.isin(keys)] for kind, frame in self.frames.items()}
+        return Inventory({kind: frame for kind, frame in frames.items() if len(frame)})
+
+    def assembly(self, key: str) -> "Inventory":
+        """The whole machine that an asset is part of: its topmost parent and all that hangs from it."""
+        parents = self.assets["parent_position"].to_numpy()
+        roots = np.where(parents < 0, np.arange(len(parents)), parents)
+        while not np.array_equal(higher := roots[roots], roots):
+            roots = higher
+        return self.only(self.assets.index[roots == roots[self.assets.index.get_loc(key)]])
+
+
+def plant_named(name: str, plants: Iterable[str]) -> str:
+    """The plant that a user means. Accents may be left out unless two plants differ in nothing else."""
+    plants = list(plants)
+    for same in (identity, words):
+        matches = [plant for plant in plants if same(plant) == same(name)]
+        if len(matches) == 1:
+            return matches[0]
+    raise refuse("catalog.unknown_plant", name=name, plants=plants[:30])
+
+
+def find_asset(assets: pd.DataFrame, tag: str, plant: str | None = None) -> str:
+    """The key of the one asset that a user means."""
+    if plant is not None:
+        assets = assets[assets["plant"] == plant_named(plant, assets["plant"].unique())]
+    found = assets[_identities(assets["tag"]) == identity(tag)]
+    if found.empty:
+        raise refuse("catalog.unknown_tag", tag=tag, hint=suggestion(tag, assets["tag"].head(5000)))
+    if len(found) > 1:
+        raise refuse("catalog.tag_in_several_plants", tag=tag, plants=list(found["plant"]))
+    return str(found.index[0])

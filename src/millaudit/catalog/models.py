@@ -1,0 +1,242 @@
+"""The catalog's tables. Only the revisions in `migrations/` create them.
+
+History is kept as intervals, so the catalog grows with changes and not with nights: a version of an asset
+holds from one load until another, and a finding from one run until another. The open one has no end.
+"""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    Column,
+    DateTime,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+from millaudit.catalog.kinds import KINDS, Field
+
+STATUSES = ("pass", "fail", "warn", "no_data", "out_of_range", "error")
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+            "ck": "ck_%(table_name)s_%(constraint_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        }
+    )
+    type_annotation_map = {str: Text, float: Double, bytes: LargeBinary, datetime: DateTime}  # noqa: RUF012
+
+
+def _one_of(column: str, values: Any) -> CheckConstraint:
+    return CheckConstraint(f"{column} IN ({', '.join(repr(value) for value in values)})", name=column)
+
+
+def _one_open(table: str, end: str, *columns: str) -> Index:
+    is_open = text(f"{end} IS NULL")
+    return Index(f"uq_{table}_open", *columns, unique=True, sqlite_where=is_open, postgresql_where=is_open)
+
+
+class Plant(Base):
+    __tablename__ = "plant"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    key: Mapped[str] = mapped_column(unique=True)
+
+
+class Load(Base):
+    """A load that changed something. Times are UTC."""
+
+    __tablename__ = "inventory_load"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    loaded: Mapped[datetime]
+
+
+class Source(Base):
+    """A file, or one sheet of it, from which a load took changes."""
+
+    __tablename__ = "source"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    load_id: Mapped[int] = mapped_column(ForeignKey(Load.id))
+    file: Mapped[str]
+    sheet: Mapped[str | None]
+
+
+class Asset(Base):
+    """What never changes in an asset. One without an open version is retired."""
+
+    __tablename__ = "asset"
+    __table_args__ = (UniqueConstraint("key", "plant_id"), _one_of("kind", KINDS))
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    plant_id: Mapped[int] = mapped_column(ForeignKey(Plant.id), index=True)
+    tag: Mapped[str]
+    key: Mapped[str]
+    kind: Mapped[str]
+
+
+class AssetVersion(Base):
+    __tablename__ = "asset_version"
+    __table_args__ = (
+        CheckConstraint("to_load > from_load", name="interval"),
+        CheckConstraint("parent_id <> asset_id", name="not_own_parent"),
+        _one_open("asset_version", "to_load", "asset_id"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    asset_id: Mapped[int] = mapped_column(ForeignKey(Asset.id), index=True)
+    from_load: Mapped[int] = mapped_column(ForeignKey(Load.id))
+    to_load: Mapped[int | None] = mapped_column(ForeignKey(Load.id))
+    name: Mapped[str | None]
+    area: Mapped[str | None]
+    parent_id: Mapped[int | None] = mapped_column(ForeignKey(Asset.id), index=True)
+    extra: Mapped[str | None]
+    source_id: Mapped[int] = mapped_column(ForeignKey(Source.id))
+    source_row: Mapped[int]
+
+
+def _column(field: Field) -> list[Any]:
+    if field.text:
+        return [Column(field.name, Text)]
+    if field.choices:
+        return [Column(field.name, Text), _one_of(field.name, field.choices)]
+    # Plausible ranges are the loader's business and may change without a migration. The upper bound is here
+    # because SQLite stores text such as "12,5" in any column, and takes it as greater than every number.
+    low = field.range[0]
+    floor = "> 0" if low > 0 else ">= 0" if low == 0 else "> -1e15"
+    return [
+        Column(field.name, Integer if field.whole else Double),
+        CheckConstraint(f"{field.name} {floor} AND {field.name} < 1e15", name=field.name),
+    ]
+
+
+# For each kind, the fields of a version, in their default units.
+DETAILS = {
+    name: Table(
+        name,
+        Base.metadata,
+        Column("version_id", ForeignKey(AssetVersion.id), primary_key=True, autoincrement=False),
+        *(item for field in kind.fields.values() for item in _column(field)),
+    )
+    for name, kind in KINDS.items()
+}
+
+
+class Mill(Base):
+    __table__ = DETAILS["mill"]
+
+
+class Machine(Base):
+    __table__ = DETAILS["machine"]
+
+
+class Coupling(Base):
+    __table__ = DETAILS["coupling"]
+
+
+class Belt(Base):
+    __table__ = DETAILS["belt"]
+
+
+class VBelt(Base):
+    __table__ = DETAILS["vbelt"]
+
+
+class Crown(Base):
+    __table__ = DETAILS["crown"]
+
+
+class Pump(Base):
+    __table__ = DETAILS["pump"]
+
+
+class Fit(Base):
+    __table__ = DETAILS["fit"]
+
+
+class Bearing(Base):
+    __table__ = DETAILS["bearing"]
+
+
+class Shaft(Base):
+    __table__ = DETAILS["shaft"]
+
+
+class WormGear(Base):
+    __table__ = DETAILS["worm_gear"]
+
+
+class BevelGear(Base):
+    __table__ = DETAILS["bevel_gear"]
+
+
+class RuleVersion(Base):
+    """A rule as it stood in some run: its texts, formulas and limits, so that the run can be reprinted."""
+
+    __tablename__ = "rule_version"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    rule: Mapped[str]
+    fingerprint: Mapped[str] = mapped_column(unique=True)
+    definition: Mapped[str]
+
+
+class Run(Base):
+    """An audit of the inventory as `load_id` left it; of one plant or of some rules (JSON), if so narrowed."""
+
+    __tablename__ = "run"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    started: Mapped[datetime]
+    version: Mapped[str]
+    load_id: Mapped[int] = mapped_column(ForeignKey(Load.id))
+    plant_id: Mapped[int | None] = mapped_column(ForeignKey(Plant.id))
+    rules: Mapped[str | None]
+    fingerprint: Mapped[str]
+
+
+class Finding(Base):
+    """One rule's verdict on one asset, for as many runs as it stayed the same in every figure."""
+
+    __tablename__ = "finding"
+    __table_args__ = (
+        _one_of("status", STATUSES),
+        _one_of("change", ("new", "worse", "better", "same")),
+        CheckConstraint("to_run > from_run", name="interval"),
+        CheckConstraint("(status IN ('pass', 'fail', 'warn')) = (value IS NOT NULL)", name="computed"),
+        _one_open("finding", "to_run", "asset_id", "rule"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    asset_id: Mapped[int] = mapped_column(ForeignKey(Asset.id), index=True)
+    rule: Mapped[str]
+    rule_version_id: Mapped[int] = mapped_column(ForeignKey(RuleVersion.id))
+    from_run: Mapped[int] = mapped_column(ForeignKey(Run.id))
+    to_run: Mapped[int | None] = mapped_column(ForeignKey(Run.id))
+    status: Mapped[str]
+    change: Mapped[str]  # in `from_run`; in the later runs it is "same"
+    value: Mapped[float | None]
+    limit_value: Mapped[float | None]
+    utilisation: Mapped[float | None]
+    numbers: Mapped[bytes]  # the rule's numeric symbols in their order, as little-endian doubles
+    detail: Mapped[str]  # JSON: where each input came from, what was missing, which notes apply
+    fix: Mapped[str | None]  # JSON
+    digest: Mapped[int] = mapped_column(BigInteger)  # of all the above, to tell a change without reading it
