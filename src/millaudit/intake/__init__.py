@@ -1,0 +1,1 @@
+"""From the files that a plant keeps to a validated inventory."""

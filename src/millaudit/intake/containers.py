@@ -1,0 +1,69 @@
+"""Finding the files of a load and opening each by its content, since suffixes lie."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import ParseError
+from xml.parsers.expat import ExpatError
+
+from python_calamine import CalamineError
+
+from millaudit.files import StrPath, file_error
+from millaudit.i18n import Message, MillauditError, Translatable, located
+from millaudit.intake.delimited import decode, read_delimited
+from millaudit.intake.grid import Grid, Problem
+from millaudit.intake.xlsx import read_xlsx
+from millaudit.places import Place
+
+_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
+_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, ExpatError, LookupError, ValueError, EOFError)
+
+
+@dataclass(frozen=True)
+class FoundFile:
+    path: Path
+    named: bool  # by the user, as against found in a folder
+
+
+def _is_lock(path: Path) -> bool:
+    return path.name.startswith(("~$", ".~lock", "._"))
+
+
+def find_files(paths: Iterable[StrPath], notices: list[Translatable]) -> list[FoundFile]:
+    """The named files and the tables directly in the named folders, each once."""
+    found: dict[Path, FoundFile] = {}
+    for path in map(Path, paths):
+        try:
+            folder = path.is_dir()
+            entries = sorted(path.iterdir()) if folder else [path]
+        except OSError as error:
+            raise file_error(path, error) from error
+        for entry in entries:
+            if _is_lock(entry):
+                notices.append(located(entry, Message("intake.skipped_lock")))
+            elif not folder or (entry.suffix.lower() in _SUFFIXES and not entry.is_dir()):
+                found.setdefault(entry.resolve(), FoundFile(entry, named=not folder))
+            elif not entry.name.startswith("."):
+                notices.append(located(entry, Message("intake.skipped_file")))
+    return list(found.values())
+
+
+def read_grids(path: Path) -> list[Grid]:
+    file = str(path).encode("utf-8", "replace").decode()
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise file_error(file, error) from error
+    try:
+        if content.startswith(b"PK\x03\x04"):
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            if "xl/workbook.xml" in archive.namelist():
+                return read_xlsx(content, archive, file)
+        elif not content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):
+            return [read_delimited(decode(content, file), file)]
+    except _DAMAGE as error:
+        raise MillauditError(Problem(Place(file), Message("intake.damaged"))) from error
+    raise MillauditError(Problem(Place(file), Message("intake.not_a_table")))

@@ -1,0 +1,147 @@
+"""What a batch of tables would change in an inventory."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from millaudit.catalog.inventory import Inventory, asset_keys, typed_frame
+from millaudit.catalog.kinds import KINDS
+from millaudit.catalog.reference import reference_list
+from millaudit.i18n import Message, MillauditError, Translatable, located
+from millaudit.intake.identities import check_parents, check_tags, identify, unify_plants
+from millaudit.intake.tables import Batch, Table
+from millaudit.places import Place
+
+
+@dataclass
+class TableSummary:
+    file: str
+    sheet: str | None
+    kind: str
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    cleared: int = 0  # values that a blank cell took away
+    default_units: dict[str, str] = field(default_factory=dict)  # field: the unit assumed for bare numbers
+    extra_columns: list[str] = field(default_factory=list)
+
+
+@dataclass
+class LoadSummary:
+    tables: list[TableSummary]
+    notices: list[Translatable]
+
+    @property
+    def added(self) -> int:
+        return sum(table.added for table in self.tables)
+
+    @property
+    def changed(self) -> int:
+        return sum(table.changed for table in self.tables)
+
+    @property
+    def unchanged(self) -> int:
+        return sum(table.unchanged for table in self.tables)
+
+    def notes(self) -> list[Translatable]:
+        """All that was assumed, skipped or kept aside."""
+        notes = list(self.notices)
+        for table in self.tables:
+            place = Place(table.file, table.sheet)
+            if assumed := [f"{name} ({unit})" for name, unit in table.default_units.items()]:
+                notes.append(located(place, Message("intake.default_units", columns=assumed)))
+            if table.extra_columns:
+                notes.append(located(place, Message("intake.extra_columns", columns=table.extra_columns)))
+            if table.cleared:
+                notes.append(located(place, Message("intake.cleared", count=table.cleared)))
+        return notes
+
+
+@dataclass
+class Plan:
+    changes: dict[str, pd.DataFrame]  # new and changed assets, whole, by kind
+    summary: LoadSummary
+
+
+def _merged_extras(table: Table, before: "pd.Series[Any]") -> tuple[list[str | None], int]:
+    """Each asset's own columns after the load, as JSON, and how many values were cleared."""
+    merged, cleared = [], 0
+    for stored, *cells in zip(before, *table.extras.values(), strict=True):
+        kept = json.loads(stored) if isinstance(stored, str) else {}
+        for name, cell in zip(table.extras, cells, strict=True):
+            if cell is not None:
+                kept[name] = cell
+            elif kept.pop(name, None) is not None:
+                cleared += 1
+        merged.append(json.dumps(kept, sort_keys=True, ensure_ascii=False) if kept else None)
+    return merged, cleared
+
+
+def _apply(table: Table, stored: Inventory, tags: "pd.Series[Any]", summary: TableSummary) -> pd.DataFrame:
+    """The rows of a table that are new or changed; a column that the table lacks keeps its stored values."""
+    given = table.values.set_axis(asset_keys(table.values["plant"], table.values["tag"]))
+    given["tag"] = tags.reindex(given.index)
+    if "parent" in given:
+        given["parent"] = tags.reindex(asset_keys(given["plant"], given["parent"])).to_numpy()
+    known = stored.frame(table.kind.name)[[*table.kind.columns, "extra"]]
+    exists = given.index.isin(known.index)
+    before = known.reindex(given.index)
+    summary.cleared += int((before[given.columns].notna() & given.isna()).sum().sum())
+    if table.extras:
+        given["extra"], cleared = _merged_extras(table, before["extra"])
+        summary.cleared += cleared
+
+    differs = np.zeros(len(given), dtype=bool)
+    for name in given.columns:
+        old, new = before[name].to_numpy(), given[name].to_numpy()
+        differs |= (old != new) & ~(pd.isna(old) & pd.isna(new))
+    summary.added += int((~exists).sum())
+    summary.changed += int((exists & differs).sum())
+    summary.unchanged += int((exists & ~differs).sum())
+
+    grid = table.block.grid
+    after = before.assign(**{name: given[name] for name in given.columns}, file=grid.file, sheet=grid.sheet)
+    return after.assign(row=table.values.index + 1)[differs]
+
+
+def _unlisted(table: Table) -> list[Translatable]:
+    """Materials, models and the like that no reference list has, and that therefore fill nothing."""
+    notices: list[Translatable] = []
+    for column in table.columns:
+        if column.field and column.field.lookup:
+            typed = table.values[column.name].dropna()
+            if unknown := typed[reference_list(column.field.lookup).rows(typed) < 0].unique().tolist():
+                place = table.block.grid.place(None, column.position, column.header)
+                notices.append(located(place, Message("intake.unlisted", names=unknown[:10])))
+    return notices
+
+
+def plan_load(batch: Batch, stored: Inventory) -> Plan:
+    """Check the batch against itself and the stored inventory. Any problem refuses all of it."""
+    if not batch.tables:
+        raise MillauditError(*batch.problems)
+    unify_plants(batch.tables, stored.plants)
+    rows = identify(batch.tables)
+    check_tags(rows, batch.tables, stored)
+    check_parents(rows, batch.tables, stored, complete=not batch.problems)
+    if problems := batch.all_problems():
+        raise MillauditError(*problems, Message("intake.nothing_loaded", count=len(problems)))
+
+    tags = pd.concat([stored.assets["tag"], rows["tag"]])
+    tags = tags[~tags.index.duplicated()]
+    summaries: dict[tuple[str, str | None, str], TableSummary] = {}
+    parts: dict[str, list[pd.DataFrame]] = {}
+    notices = list(batch.notices)
+    for table in batch.tables:
+        key = (table.block.grid.file, table.block.grid.sheet, table.kind.name)
+        summary = summaries.setdefault(key, TableSummary(*key))
+        summary.default_units |= {c.name: c.field.unit for c in table.default_units if c.field}
+        summary.extra_columns = list(dict.fromkeys([*summary.extra_columns, *table.extras]))
+        notices += _unlisted(table)
+        if len(changed := _apply(table, stored, tags, summary)):
+            parts.setdefault(table.kind.name, []).append(typed_frame(table.kind, changed))
+    changes = {kind: pd.concat(parts[kind]) for kind in KINDS if kind in parts}
+    return Plan(changes, LoadSummary(list(summaries.values()), notices))

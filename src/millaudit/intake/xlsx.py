@@ -1,0 +1,134 @@
+"""Excel workbooks. calamine reads the values; what it leaves out is taken from the sheet's XML.
+
+calamine gives an error value and an uncomputed formula as blank cells, which would let a default take their
+place, and it knows nothing of number formats.
+"""
+
+import io
+import posixpath
+import re
+import zipfile
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from millaudit.intake.formats import formatted, is_telling
+from millaudit.intake.grid import Grid, Merge, Unusable, as_cells
+
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "12": "# ?/?", "13": "# ??/??"}
+_ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ >/]""")
+_REFERENCE = re.compile(r"([A-Z]+)(\d+)")
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2].rpartition(":")[2]
+
+
+@dataclass
+class _Scan:
+    """One pass over a sheet's XML for the cells that calamine does not give as they are."""
+
+    formats: dict[str, str]
+    recalculates: bool
+    found: dict[tuple[int, int], object] = field(default_factory=dict)
+    row: int = -1
+    column: int = -1
+    cell: dict[str, str] = field(default_factory=dict)
+    parts: dict[str, str] = field(default_factory=dict)
+    inside: str = ""
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        self.inside = name = _local(name)
+        if name == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+        elif name == "c":
+            self.cell, self.parts = attributes, {}
+            self.column += 1
+            if reference := _REFERENCE.fullmatch(attributes.get("r", "")):
+                letters = enumerate(reversed(reference[1]))
+                self.row = int(reference[2]) - 1
+                self.column = sum((ord(letter) - 64) * 26**place for place, letter in letters) - 1
+        elif name in ("f", "v"):
+            self.parts[name] = ""
+
+    def text(self, data: str) -> None:
+        if self.inside in ("f", "v"):
+            self.parts[self.inside] += data
+
+    def end(self, name: str) -> None:
+        self.inside = ""
+        if _local(name) == "c" and (special := self._special()) is not None:
+            self.found[self.row, self.column] = special
+
+    def _special(self) -> object:
+        kind, value = self.cell.get("t", "n"), self.parts.get("v")
+        if kind == "e":
+            return Unusable("intake.error_value", value or "#")
+        if "f" in self.parts:
+            # Programs that write formulas without computing them store nothing or 0, and ask Excel to compute.
+            blank = value is None or (value == "" and kind != "str")
+            if blank or (value == "0" and self.recalculates):
+                return Unusable("intake.uncomputed", "=" + self.parts["f"])
+        if kind == "n" and value and self.cell.get("s") in self.formats:
+            return formatted(float(value), self.formats[self.cell["s"]])
+        return None
+
+
+def _elements(archive: zipfile.ZipFile, member: str, name: str) -> list[ElementTree.Element]:
+    if member not in archive.namelist():
+        return []
+    return [element for element in ElementTree.fromstring(archive.read(member)).iter() if _local(element.tag) == name]
+
+
+def _telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The number format of each style that has a telling one."""
+    custom = _elements(archive, "xl/styles.xml", "numFmt")
+    codes = _BUILT_IN_FORMATS | {item.get("numFmtId", ""): item.get("formatCode", "") for item in custom}
+    styles = [style for group in _elements(archive, "xl/styles.xml", "cellXfs") for style in group]
+    by_style = {str(number): codes.get(style.get("numFmtId", ""), "") for number, style in enumerate(styles)}
+    return {style: code for style, code in by_style.items() if is_telling(code)}
+
+
+def _members(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The file of each sheet."""
+    links = _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
+    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    return {
+        sheet.get("name", ""): posixpath.normpath(targets[link]).lstrip("/")
+        for sheet in _elements(archive, "xl/workbook.xml", "sheet")
+        for attribute, link in sheet.items()
+        if _local(attribute) == "id" and link in targets
+    }
+
+
+def _scan(xml: bytes, formats: dict[str, str], recalculates: bool) -> dict[tuple[int, int], object]:
+    scan = _Scan(formats, recalculates)
+    if formats or _ERROR_OR_FORMULA.search(xml):
+        parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.EndElementHandler = scan.start, scan.end
+        parser.CharacterDataHandler = scan.text
+        parser.Parse(xml, True)
+    return scan.found
+
+
+def read_xlsx(content: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]:
+    formats, members = _telling_formats(archive), _members(archive)
+    calculation = _elements(archive, "xl/workbook.xml", "calcPr")
+    recalculates = any(item.get("fullCalcOnLoad") in ("1", "true") for item in calculation)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    grids = []
+    for described in workbook.sheets_metadata:
+        if described.typ != SheetTypeEnum.WorkSheet:
+            continue
+        special = _scan(archive.read(members[described.name]), formats, recalculates)
+        sheet = workbook.get_sheet_by_name(described.name)
+        rows: list[list[object]] = sheet.to_python(skip_empty_area=False)  # type: ignore[assignment]
+        for (row, column), cell in special.items():
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([""] * (column + 1 - len(rows[row])))
+            rows[row][column] = cell
+        merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or []]
+        grids.append(Grid(file, described.name, as_cells(rows), merges))
+    return grids
