@@ -1,0 +1,1 @@
+"""The rule engine. It knows no formula: rule modules bring them."""

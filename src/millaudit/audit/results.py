@@ -1,0 +1,139 @@
+"""The outcome of an audit, the same whether it was just computed or read back from the catalog."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from millaudit.audit.findings import UNASSESSED, Finding
+from millaudit.audit.spec import SEVERITIES, Rule
+from millaudit.catalog.models import STATUSES
+from millaudit.catalog.runs import RunInfo
+from millaudit.i18n import Translatable, refuse
+
+# An asset's verdict is the first of these that any of its findings has. "unchecked": no rule applies to it.
+VERDICTS = ("fail", "unassessed", "warn", "pass", "unchecked")
+_WIDENING = {
+    "fail": (),
+    "warn": ("warn",),
+    "no_data": ("no_data",),
+    "out_of_range": ("out_of_range",),
+    "error": (),
+    "unassessed": UNASSESSED,
+    "any": ("warn", *UNASSESSED),
+}
+FAIL_ON = (*_WIDENING, *SEVERITIES, "never")
+
+
+def natural_order(texts: "pd.Series[Any]") -> np.ndarray[Any, np.dtype[np.intp]]:
+    """The rank of each text as people sort them: M-2 before M-10."""
+    codes, distinct = pd.factorize(texts)
+    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(12), text.casefold()) + text for text in distinct]
+    return np.argsort(np.argsort(np.array(keys, dtype=object), kind="stable"))[codes]
+
+
+def read_fail_on(words: Iterable[str]) -> set[str]:
+    chosen = {word.strip().lower() for text in words for word in text.split(",")}
+    chosen = {"never" if word == "none" else word for word in chosen}
+    if unknown := chosen - set(FAIL_ON):
+        raise refuse("findings.unknown_fail_on", name=min(unknown), choices=FAIL_ON)
+    return chosen
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`table` has a row for each finding, whose `asset` is a position in `assets`. Iterating gives `Finding`s."""
+
+    run: RunInfo
+    assets: pd.DataFrame
+    table: pd.DataFrame
+    rules: Mapping[str, Rule]
+    loaded: Mapping[int, datetime] = field(default_factory=dict)  # when each load was made
+    notices: tuple[Translatable, ...] = ()
+
+    @cached_property
+    def summary(self) -> dict[str, int]:
+        counts = self.table["status"].value_counts()
+        return {status: int(counts.get(status, 0)) for status in STATUSES}
+
+    @property
+    def plants(self) -> list[str]:
+        return sorted(self.assets["plant"].unique(), key=str.casefold)
+
+    @property
+    def inventory_date(self) -> datetime | None:
+        """When the audited assets last changed."""
+        if "from_load" not in self.assets or self.assets.empty:
+            return None
+        return self.loaded.get(int(self.assets["from_load"].max()))
+
+    @cached_property
+    def verdicts(self) -> "pd.Series[Any]":
+        """Each asset's verdict, by its position."""
+        order = {verdict: rank for rank, verdict in enumerate(VERDICTS)} | dict.fromkeys(UNASSESSED, 1)
+        ranks = np.full(len(self.assets), len(VERDICTS) - 1)
+        np.minimum.at(ranks, self.table["asset"].to_numpy(), self.table["status"].map(order).to_numpy(dtype=int))
+        return pd.Series(np.array(VERDICTS, dtype=object)[ranks])
+
+    def of_plant(self, plant: str) -> "Audit":
+        kept = (self.assets["plant"] == plant).to_numpy()
+        moved = np.append(np.cumsum(kept) - 1, -1)
+        assets = self.assets[kept].assign(parent_position=moved[self.assets["parent_position"].to_numpy()[kept]])
+        table = self.table[kept[self.table["asset"].to_numpy()]]
+        table = table.assign(asset=moved[table["asset"].to_numpy()])
+        return replace(self, run=replace(self.run, plant=plant), assets=assets, table=table)
+
+    def _severity(self, table: pd.DataFrame) -> "pd.Series[Any]":
+        return table["rule"].map({name: SEVERITIES.index(rule.severity) for name, rule in self.rules.items()})
+
+    def in_order(self, table: pd.DataFrame | None = None) -> pd.DataFrame:
+        """Findings by plant, tag and rule."""
+        table = self.table if table is None else table
+        assets = self.assets.iloc[table["asset"].to_numpy()]
+        keys = (natural_order(table["rule"]), natural_order(assets["tag"]), natural_order(assets["plant"]))
+        return table.iloc[np.lexsort(keys)]
+
+    def ranked(self, *statuses: str) -> pd.DataFrame:
+        """The findings with these statuses, in the order of the statuses, then most severe and most used first."""
+        table = self.in_order(self.table[self.table["status"].isin(statuses)])
+        status = table["status"].map({name: rank for rank, name in enumerate(statuses)})
+        keys = (-table["utilisation"].fillna(0), self._severity(table), status)
+        return table.iloc[np.lexsort([key.to_numpy(dtype=float) for key in keys])]
+
+    def findings(self, table: pd.DataFrame) -> Iterator[Finding]:
+        assets = self.assets.iloc[table["asset"].to_numpy()]
+        parent_names = np.append(self.assets["name"].to_numpy(), None)[assets["parent_position"].to_numpy()]  # type: ignore[call-overload]
+        columns = [
+            *(assets[name] for name in ("plant", "tag", "name", "area", "parent")),
+            pd.Series(parent_names),
+            *(assets[name] for name in ("file", "sheet", "row")),
+            pd.Series([self.rules[name] for name in table["rule"]], dtype=object),
+            *(
+                table[name]
+                for name in ("status", "value", "limit", "utilisation", "change", "numbers", "detail", "fix")
+            ),
+        ]
+        for row in zip(*(c.astype(object).where(c.notna(), None).tolist() for c in columns), strict=True):
+            yield Finding(*row)
+
+    def __iter__(self) -> Iterator[Finding]:
+        return self.findings(self.in_order())
+
+    def exit_status(self, fail_on: Iterable[str] = ()) -> int:
+        """0 if nothing fails, 1 if something does, 2 if a rule is in error or there was nothing to audit."""
+        chosen = read_fail_on(fail_on)
+        if self.table.empty or self.summary["error"]:
+            return 2
+        statuses = ["fail", *(status for word in chosen for status in _WIDENING.get(word, ()))]
+        least = max((SEVERITIES.index(word) for word in chosen if word in SEVERITIES), default=len(SEVERITIES))
+        counted = self.table["status"].isin(statuses) & (self._severity(self.table) <= least)
+        return int("never" not in chosen and counted.any())
+
+    def as_json(self, lang: str = "en") -> dict[str, Any]:
+        run = {"id": self.run.id, "started": self.run.started.isoformat(), "version": self.run.version}
+        return {"run": run, "summary": self.summary, "findings": [finding.as_json(lang) for finding in self]}

@@ -1,0 +1,118 @@
+"""All the rules in force, loaded and checked."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from millaudit.audit.binding import Namespace, bind_rule, blaming, kind_of
+from millaudit.audit.discovery import ModuleFolder, find_modules
+from millaudit.audit.limits import Override, bind_overrides
+from millaudit.audit.spec import Example, Rule, RuleFile, SharedFile
+from millaudit.catalog.kinds import KINDS, Field
+from millaudit.files import StrPath, read_toml
+from millaudit.i18n import refuse, suggestion
+from millaudit.plugin import Function
+from millaudit.settings import Settings, read_settings
+from millaudit.validation import validated
+
+
+@dataclass
+class Module:
+    folder: ModuleFolder
+    functions: dict[str, Function]
+    shared_files: dict[Path, SharedFile]
+    rule_files: dict[Path, RuleFile]
+    shared: dict[str, Namespace] = field(default_factory=dict)  # by kind
+
+
+@dataclass(frozen=True)
+class Provider:
+    """A symbol that a module works out for an asset, and that rules of its children read as a field."""
+
+    module: str
+    symbol: str
+
+
+@dataclass
+class Rulebook:
+    settings: Settings
+    modules: dict[str, Module] = field(default_factory=dict)
+    rules: dict[str, Rule] = field(default_factory=dict)
+    files: dict[str, Path] = field(default_factory=dict)
+    examples: dict[str, list[Example]] = field(default_factory=dict)
+    provided: dict[tuple[str, str], Field] = field(default_factory=dict)
+    providers: dict[tuple[str, str], Provider] = field(default_factory=dict)
+    overrides: list[Override] = field(default_factory=list)
+
+    def select(self, wanted: Sequence[str] = ()) -> list[Rule]:
+        """The rules with these ids, or of these modules; all of them if none is named."""
+        for name in wanted:
+            if name not in self.rules and name not in self.modules:
+                raise refuse("rules.unknown_rule", name=name, hint=suggestion(name, self.rules))
+        return [rule for rule in self.rules.values() if not wanted or {rule.id, rule.module} & set(wanted)]
+
+    def fingerprint(self, rules: Iterable[Rule]) -> str:
+        """Changes when any of these rules does, or a limit that the settings give it."""
+        parts = [rule.fingerprint + repr([o for o in self.overrides if o.rule == rule.id]) for rule in rules]
+        return hashlib.sha256("".join(sorted(parts)).encode()).hexdigest()[:12]
+
+
+def _read_module(folder: ModuleFolder) -> Module:
+    python = folder.python("functions")
+    members: Mapping[str, object] = vars(python) if python else {}
+    declared = {name: getattr(member, "millaudit", None) for name, member in members.items()}
+    module = Module(folder, {name: f for name, f in declared.items() if isinstance(f, Function)}, {}, {})
+    for path in folder.toml_files:
+        if path.name.startswith("shared"):
+            module.shared_files[path] = validated(SharedFile, read_toml(path), path)
+        else:
+            module.rule_files[path] = validated(RuleFile, read_toml(path), path)
+    for path, file in (module.shared_files | module.rule_files).items():
+        with blaming(path, "kind"):
+            kind_of(file.kind)
+    return module
+
+
+def _register_provided(book: Rulebook, module: Module) -> None:
+    for path, file in module.shared_files.items():
+        for name, symbol in file.provides.items():
+            with blaming(path, f"provides.{name}"):
+                declared = (file.inputs | file.steps).get(symbol)
+                if declared is None:
+                    raise refuse("rules.unknown_symbol", name=symbol, hint="")
+                if (file.kind, name) in book.provided:
+                    raise refuse("rules.symbol_taken", name=name)
+            en, es = (declared.label.en, declared.label.es) if declared.label else (name, name)
+            own = KINDS[file.kind].fields.get(name)
+            book.provided[file.kind, name] = own or Field(name, en, es, unit=declared.unit or "")
+            book.providers[file.kind, name] = Provider(module.folder.name, symbol)
+
+
+def _bind_module(book: Rulebook, module: Module) -> None:
+    code = module.folder.code_digest()
+    sources = {name: words for file in module.shared_files.values() for name, words in file.sources.items()}
+    for kind in {file.kind for file in (module.shared_files | module.rule_files).values()}:
+        files = {path: file for path, file in module.shared_files.items() if file.kind == kind}
+        module.shared[kind] = Namespace(KINDS[kind], module.functions, book.provided, sources).extended(files)
+    for path, file in module.rule_files.items():
+        if file.id in book.rules:
+            raise refuse("rules.duplicate_id", name=file.id, path=path, other=book.files[file.id])
+        book.rules[file.id] = bind_rule(path, file, module.shared[file.kind], module.folder.name, code)
+        book.files[file.id], book.examples[file.id] = path, file.examples
+
+
+def load_rules(folders: Iterable[StrPath] = (), config: StrPath | Settings | None = None) -> Rulebook:
+    """The installed rules, those in `folders`, and those that the settings name, with the settings' limits."""
+    book = Rulebook(config if isinstance(config, Settings) else read_settings(config))
+    for folder in find_modules([*book.settings.rule_folders, *map(Path, folders)]):
+        # A plant's own "belt" folder may stand beside the built-in one; only rule ids have to differ.
+        name = folder.name
+        while name in book.modules:
+            name += "+"
+        book.modules[name] = _read_module(ModuleFolder(folder.path, folder.package, name))
+        _register_provided(book, book.modules[name])
+    for module in book.modules.values():
+        _bind_module(book, module)
+    book.overrides = bind_overrides(book.settings, book.rules)
+    return book

@@ -1,0 +1,54 @@
+"""What a rule module's Python imports from millaudit."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Texts = NDArray[np.object_]
+TEXT = "text"
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Function:
+    """A function that formulas may call, with the units of its arguments and of its result."""
+
+    call: Callable[..., Any]
+    takes: tuple[str, ...]
+    gives: str | Mapping[str, str]
+
+
+def function(*takes: str, gives: str | Mapping[str, str]) -> Callable[[F], F]:
+    """Offer a function to the module's formulas. It stays an ordinary function for everyone else.
+
+    Each unit is one of `units.txt`, "" for a plain number, or `TEXT`. The engine passes one array for each
+    argument, in that unit and with no blanks. The function returns an array as long, with NaN where it has no
+    answer; or, if `gives` names several results, a named tuple or a mapping of such arrays.
+    """
+
+    def declare(call: F) -> F:
+        call.millaudit = Function(call, takes, gives)  # type: ignore[attr-defined]
+        return call
+
+    return declare
+
+
+def floats(*values: ArrayLike) -> tuple[Floats, ...]:
+    """Numbers or arrays as one-dimensional arrays of the same length."""
+    return tuple(np.broadcast_arrays(*(np.atleast_1d(np.asarray(value, dtype=float)) for value in values)))
+
+
+def texts(values: Any) -> Texts:
+    return np.atleast_1d(np.asarray(values, dtype=object))
+
+
+def read_table(beside: str, name: str) -> pd.DataFrame:
+    """A CSV file in the folder of `beside`, which is the caller's `__file__`. Lines with `#` are comments."""
+    return pd.read_csv(Path(beside).with_name(name), encoding="utf-8", comment="#")
