@@ -1,0 +1,1 @@
+"""The built-in rule modules, one to a folder. The engine finds them by entry point, like any other."""

@@ -1,0 +1,1 @@
+"""Flat belt drives of panela mills."""

@@ -1,0 +1,103 @@
+"""Tables 1 and 2 of García B., read between their rows. The paper's equations are in the TOML files."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from millaudit.plugin import Floats, floats, function, read_table
+
+# A pulley sold as 100 mm is the table's 4 in.
+UNDERSIZE = 0.98
+
+
+class _Rows(NamedTuple):
+    """Table 1 for one number of plies: the diameters in mm, and for each its speeds and ratings."""
+
+    diameters: Floats
+    curves: list[tuple[Floats, Floats]]
+
+    @property
+    def top_speeds(self) -> Floats:
+        return np.array([speeds[-1] for speeds, _ in self.curves])
+
+
+def _read_ratings() -> dict[int, _Rows]:
+    tables = {}
+    for plies, table in read_table(__file__, "ratings.csv").groupby("plies"):
+        rows = table.groupby("pulley_cm")
+        # Starting each row at the origin makes the rating proportional to speed below 650 rpm.
+        curves = [(np.append(0.0, row["rpm"]), np.append(0.0, row["hp_per_cm"])) for _, row in rows]
+        tables[int(str(plies))] = _Rows((10 * np.array(list(rows.groups), dtype=float)).round(6), curves)
+    return tables
+
+
+_RATINGS = _read_ratings()
+_ARC = read_table(__file__, "arc_factor.csv").pivot(
+    index="diameter_difference_cm", columns="center_distance_cm", values="factor"
+)
+
+
+def _by_plies(plies: Floats) -> Iterator[tuple[NDArray[np.bool_], _Rows]]:
+    return ((plies == number, rows) for number, rows in _RATINGS.items())
+
+
+def _weights(points: Floats, at: Floats) -> Floats:
+    """The share of each point in a linear interpolation, held at the ends."""
+    return np.array([np.interp(at, points, share) for share in np.eye(len(points))])
+
+
+@function("", gives="mm")
+def smallest_pulley(plies: ArrayLike) -> Floats:
+    """The smallest pulley that a belt of these plies may bend round; NaN for plies that Table 1 lacks."""
+    (plies,) = floats(plies)
+    result = np.full(plies.shape, np.nan)
+    for these, rows in _by_plies(plies):
+        result[these] = UNDERSIZE * rows.diameters[0]
+    return result
+
+
+@function("", "mm", gives="rpm")
+def top_speed(plies: ArrayLike, diameter: ArrayLike) -> Floats:
+    """The greatest speed of a pulley under these plies: 0 if it is too small for them.
+
+    >>> top_speed(3, [203.2, 90]).tolist()
+    [2870.0, 0.0]
+    """
+    plies, diameter = floats(plies, diameter)
+    result = np.full(plies.shape, np.nan)
+    for these, rows in _by_plies(plies):
+        d = diameter[these]
+        speed = np.interp(d, rows.diameters, rows.top_speeds) * np.minimum(rows.diameters[-1] / d, 1)
+        result[these] = np.where(d >= UNDERSIZE * rows.diameters[0] - 1e-7, speed, 0)
+    return result
+
+
+@function("", "mm", "rpm", gives="hp/cm")
+def rating(plies: ArrayLike, diameter: ArrayLike, speed: ArrayLike) -> Floats:
+    """What a cotton belt carries for each cm of width; NaN where the pulley is too small or too fast.
+
+    Above the largest pulley of the table, its row is read at the same belt speed.
+
+    >>> rating(4, 203.2, 850).tolist()
+    [1.49]
+    """
+    plies, diameter, speed = floats(plies, diameter, speed)
+    result = np.full(plies.shape, np.nan)
+    for these, rows in _by_plies(plies):
+        d = diameter[these]
+        equivalent_speed = speed[these] * np.maximum(d / rows.diameters[-1], 1)
+        along = np.array([np.interp(equivalent_speed, *curve) for curve in rows.curves])
+        result[these] = (along * _weights(rows.diameters, d)).sum(axis=0) * np.minimum(d / rows.diameters[0], 1)
+    return np.where(speed <= top_speed(plies, diameter) * (1 + 1e-9), result, np.nan)
+
+
+@function("cm", "cm", gives="")
+def tabulated_arc_factor(difference: ArrayLike, center_distance: ArrayLike) -> Floats:
+    """Table 2, bilinear, for a difference of diameters and a centre distance in cm; NaN outside it."""
+    difference, distance = (values.round(7) for values in floats(difference, center_distance))
+    rows, columns = _ARC.index.to_numpy(dtype=float), _ARC.columns.to_numpy(dtype=float)
+    factor = (_weights(rows, difference) * (_ARC.to_numpy() @ _weights(columns, distance))).sum(axis=0)
+    inside = (rows[0] <= difference) & (difference <= rows[-1]) & (columns[0] <= distance) & (distance <= columns[-1])
+    return np.where(inside, factor, np.nan)

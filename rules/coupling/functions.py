@@ -1,0 +1,50 @@
+"""The tables of Campos Pérez and Franco Rodríguez (2007). Their equations are in the TOML files."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from millaudit.plugin import Floats, floats, function, read_table
+
+VARIANTS = read_table(__file__, "variants.csv")
+STANDARD = read_table(__file__, "standard.csv")
+SQUARE_TOLERANCE = 3.0  # mm; the nearest two squares are 12.7 mm apart
+
+
+class Variant(NamedTuple):
+    number: Floats
+    square_length: Floats
+    square_size: Floats
+    hole_size: Floats
+    length: Floats
+    c1: Floats
+    c2: Floats
+
+
+@function("mm", gives=dict(zip(Variant._fields, ["", "mm", "mm", "mm", "mm", "", ""], strict=True)))
+def variant(square_size: ArrayLike) -> Variant:
+    """The row of Tables 1 and 4 whose square is within 3 mm of this one; NaN if none is.
+
+    >>> float(variant(305).hole_size[0])
+    310.4
+    """
+    (size,) = floats(square_size)
+    distance = np.abs(size[:, None] - VARIANTS["square_size_mm"].to_numpy())
+    rows = VARIANTS.to_numpy(dtype=float)[distance.argmin(axis=1)]
+    rows[~(distance.min(axis=1) <= SQUARE_TOLERANCE + 1e-9)] = np.nan
+    return Variant(*rows.T)
+
+
+@function("", "kW/rpm", gives="mm")
+def standard_diameter(number: ArrayLike, power_per_speed: ArrayLike) -> Floats:
+    """Table 5's outer diameter; NaN outside 10 to 80 kW/rpm. A load on a boundary takes the smaller one.
+
+    >>> standard_diameter(1, [14, 14.1]).tolist()
+    [505.0, 530.0]
+    """
+    number, load = floats(number, power_per_speed)
+    load = load.round(8)[:, None]
+    variants, diameters, low, high = STANDARD.to_numpy(dtype=float).T
+    covers = (number[:, None] == variants) & (load >= low) & (load <= high)
+    return np.where(covers.any(axis=1), diameters[covers.argmax(axis=1)], np.nan)

@@ -1,0 +1,1 @@
+"""The crowns that drive the rolls of a cane mill."""

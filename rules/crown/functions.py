@@ -1,0 +1,93 @@
+"""The worst case of a pair of crowns over one pitch and over the range of its centre distance."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from millaudit.plugin import Floats, floats, function
+
+from .linkage import acceleration_terms
+from .mesh import Mesh, Profile
+
+DISTANCES = 9
+_AT_ONCE = 100  # pairs of crowns, which bounds the memory taken
+_GEOMETRY = ("mm", "mm", "mm", "mm", "mm", "", "mm", "mm")
+
+
+def _over_range(judge: Callable[..., dict[str, Floats]], *columns: ArrayLike) -> dict[str, Floats]:
+    """Judge each distinct row: a profile, its least and greatest centre distance, and whatever follows."""
+    distinct, rows = np.unique(np.stack(floats(*columns), axis=1), axis=0, return_inverse=True)
+
+    def parts() -> Iterator[dict[str, Floats]]:
+        for first in range(0, len(distinct), _AT_ONCE):
+            part = distinct[first : first + _AT_ONCE]
+            distance = np.linspace(part[:, 6], part[:, 7], DISTANCES, axis=1).ravel()
+            repeated = np.repeat(part, DISTANCES, axis=0).T
+            yield judge(Mesh(Profile(*repeated[:6]), distance), *repeated[8:, :, None])
+
+    judged = list(parts())
+    return {name: np.concatenate([part[name] for part in judged])[rows.ravel()] for name in judged[0]}
+
+
+def _at_worst(badness: Floats, **values: Any) -> dict[str, Floats]:
+    """The values where each pair's badness is greatest; NaN if somewhere its teeth lose touch."""
+    pairs = len(badness) // DISTANCES
+    flat = badness.reshape(pairs, -1)
+    place = np.arange(pairs), np.nan_to_num(flat).argmax(axis=1)
+    picked = {name: np.broadcast_to(of, badness.shape).reshape(pairs, -1)[place] for name, of in values.items()}
+    return {name: np.where(np.isnan(flat).any(axis=1), np.nan, of) for name, of in picked.items()}
+
+
+def _contact(mesh: Mesh) -> dict[str, Floats]:
+    ratio = mesh.contact_ratio
+    return _at_worst(-ratio, contact_ratio=ratio, distance=mesh.distance)
+
+
+def _ratio(mesh: Mesh) -> dict[str, Floats]:
+    ratio = -mesh.loaded(mesh.samples).motion.by_phi
+    worst = _at_worst(np.abs(ratio - 1), ratio=ratio, distance=mesh.distance[:, None])
+    jump = mesh.speed_jump.reshape(-1, DISTANCES).max(axis=1)
+    return worst | {"jump": np.where(np.isnan(worst["ratio"]), np.nan, jump)}
+
+
+def _acceleration(mesh: Mesh, speed: Floats, lift_speed: Floats, lift_acceleration: Floats) -> dict[str, Floats]:
+    motion = mesh.loaded(mesh.samples).motion
+    terms = acceleration_terms(motion, speed, lift_speed, lift_acceleration)
+    signed = np.abs(terms["lift_acceleration"]) + np.abs(terms["coriolis"])
+    worst = np.abs(terms["profile"] + terms["lift_speed"]) + signed
+    return _at_worst(worst, distance=mesh.distance[:, None], **motion._asdict())
+
+
+@function(*_GEOMETRY, gives={"contact_ratio": "", "distance": "mm"})
+def least_contact(*geometry: ArrayLike) -> dict[str, Floats]:
+    """The least contact ratio, and the centre distance at which it occurs.
+
+    The geometry is R1, R2, Rc1, the tip and root radii, the teeth, and the least and greatest centre distance.
+
+    >>> least_contact(171.45, 88.9, 471.228, 560, 381.79, 17, 990, 1016)["contact_ratio"].round(3).tolist()
+    [1.401]
+    """
+    return _over_range(_contact, *geometry)
+
+
+@function(*_GEOMETRY, gives={"ratio": "", "distance": "mm", "jump": ""})
+def worst_ratio(*geometry: ArrayLike) -> dict[str, Floats]:
+    """The ratio furthest from 1, its centre distance, and the greatest jump of the ratio at a handover."""
+    return _over_range(_ratio, *geometry)
+
+
+@function(
+    *_GEOMETRY,
+    "rad/s",
+    "mm/s",
+    "mm/s^2",
+    gives={"distance": "mm", "by_phi": "", "by_a": "1/mm", "by_phi_phi": "", "by_phi_a": "1/mm", "by_a_a": "1/mm^2"},
+)
+def worst_acceleration(*geometry_and_speeds: ArrayLike) -> dict[str, Floats]:
+    """The derivatives of psi where eq. 5 is greatest, for a steady driver and the worst signs of the lift.
+
+    After the geometry come the driver's speed, the lift speed and the lift acceleration.
+    """
+    return _over_range(_acceleration, *geometry_and_speeds)

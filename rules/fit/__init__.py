@@ -1,0 +1,1 @@
+"""Interference fits of sleeves and hubs."""
