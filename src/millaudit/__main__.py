@@ -1,0 +1,3 @@
+from millaudit.cli import main
+
+main()

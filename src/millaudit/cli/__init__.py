@@ -1,0 +1,17 @@
+"""The `millaudit` command. Each command imports what it needs when it runs, to keep `--help` quick."""
+
+from millaudit.cli import auditing, inventory, rules
+from millaudit.cli.base import Root, version_option
+
+main = Root("millaudit", help="cli.help_main", params=[version_option()])
+for command in (
+    auditing.demo,
+    inventory.load,
+    auditing.check,
+    auditing.audit,
+    auditing.report,
+    auditing.explain,
+    inventory.list_assets,
+    rules.rules,
+):
+    main.add_command(command)

@@ -1,0 +1,147 @@
+"""Commands that audit and report."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+import millaudit
+from millaudit.cli.base import command, language, option, tell, together
+from millaudit.cli.inventory import reading_options
+from millaudit.cli.printing import audit_text, summary_text, tell_notices
+from millaudit.i18n import Message
+
+if TYPE_CHECKING:
+    from millaudit.audit.results import Audit
+
+only_option = option("--rule", "only", multiple=True, metavar="ID")
+detail_option = option("--detail", type=click.Choice(["summary", "standard", "full"]), default="standard")
+outcome_options = together(
+    only_option,
+    option("--format", type=click.Choice(["table", "json", "csv"], case_sensitive=False)),
+    option("-o", "--output", key="also_output", metavar="FILE"),
+    option("--all", "passes", is_flag=True),
+    option("--fail-on", multiple=True, metavar="WHAT"),
+)
+
+
+def _check_options(format: str | None, output: str | None, fail_on: tuple[str, ...]) -> None:
+    """Refuse a slip before the work is done, and before a run is stored."""
+    from millaudit.audit.results import read_fail_on
+    from millaudit.reporting.output import report_format
+
+    read_fail_on(fail_on)
+    if output is not None and format is None:
+        report_format(output)
+
+
+def _conclude(audit: "Audit", format: str | None, output: str | None, passes: bool, fail_on: tuple[str, ...]) -> None:
+    from millaudit.files import write_whole
+    from millaudit.reporting import tables
+
+    tell_notices(audit.notices)
+    if output is not None:
+        if format == "table":
+            write_whole(Path(output), (audit_text(audit, passes=passes) + "\n").encode())
+        else:
+            millaudit.write_report(audit, output, lang=language(), format=format)
+        tell(summary_text(audit), err=format in ("json", "csv"))
+        tell(Message("cli.written", path=output), err=format in ("json", "csv"))
+    elif format in ("json", "csv"):
+        click.echo((tables.as_json if format == "json" else tables.as_csv)(audit, language()), nl=False)
+        if audit.table.empty:
+            tell(Message("findings.nothing_audited"), err=True)
+    else:
+        tell(audit_text(audit, passes=passes))
+        if audit.run.id is not None:
+            tell(Message("cli.run_stored", run=audit.run.id))
+    sys.exit(audit.exit_status(fail_on))
+
+
+@command("demo")
+@option("--out", default="millaudit-demo", metavar="DIR")
+def demo(out: str) -> None:
+    from millaudit.jobs import DEMO_CATALOG
+
+    result, written = millaudit.run_demo(out, lang=language())
+    tell(audit_text(result) + "\n")
+    for path in written:
+        tell(Message("cli.written", path=path))
+    tell(Message("cli.demo_next", catalog=Path(out) / DEMO_CATALOG))
+
+
+@command("check", "config", "folders")
+@reading_options
+@outcome_options
+def check(
+    paths: tuple[str, ...],
+    plant: str | None,
+    kind: str | None,
+    decimal: str | None,
+    only: tuple[str, ...],
+    format: str | None,
+    output: str | None,
+    passes: bool,
+    fail_on: tuple[str, ...],
+    config: str | None,
+    folders: tuple[str, ...],
+) -> None:
+    _check_options(format, output, fail_on)
+    if output is not None and any(Path(output).resolve() == Path(path).resolve() for path in paths):
+        raise millaudit.MillauditError(Message("cli.output_is_input", path=output))
+    book = millaudit.load_rules(folders, config)
+    result = millaudit.check_inventory(paths, rulebook=book, plant=plant, kind=kind, decimal=decimal, only=only)
+    _conclude(result, format, output, passes, fail_on)
+
+
+@command("audit", "db", "config", "folders")
+@option("--plant", metavar="NAME")
+@outcome_options
+def audit(
+    plant: str | None,
+    only: tuple[str, ...],
+    format: str | None,
+    output: str | None,
+    passes: bool,
+    fail_on: tuple[str, ...],
+    db: str,
+    config: str | None,
+    folders: tuple[str, ...],
+) -> None:
+    _check_options(format, output, fail_on)
+    result = millaudit.run_audit(db=db, rulebook=millaudit.load_rules(folders, config), plant=plant, only=only)
+    _conclude(result, format, output, passes, fail_on)
+
+
+@command("report", "db")
+@option("-o", "--output", required=True, metavar="FILE")
+@option("--plant", metavar="NAME")
+@option("--run", type=int, metavar="N")
+@detail_option
+def report(output: str, plant: str | None, run: int | None, detail: str, db: str) -> None:
+    _check_options(None, output, ())
+    result = millaudit.read_run(run, db=db, plant=plant)
+    tell_notices(result.notices)
+    tell(Message("cli.written", path=millaudit.write_report(result, output, lang=language(), detail=detail)))
+
+
+@command("explain", "db", "config", "folders")
+@click.argument("tag")
+@option("--plant", key="plant_of_tag", metavar="NAME")
+@only_option
+@option("--run", key="explain_run", type=int, metavar="N")
+def explain(
+    tag: str,
+    plant: str | None,
+    only: tuple[str, ...],
+    run: int | None,
+    db: str,
+    config: str | None,
+    folders: tuple[str, ...],
+) -> None:
+    from millaudit.reporting.terminal import explanation
+
+    book = millaudit.load_rules(folders, config) if run is None else None
+    findings = millaudit.explain(tag, db=db, rulebook=book, plant=plant, only=only, run=run)
+    tell("\n\n".join(explanation(finding, language()) for finding in findings))

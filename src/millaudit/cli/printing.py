@@ -1,0 +1,81 @@
+"""Tables and summaries in the terminal."""
+
+import io
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from millaudit.cli.base import language, tell
+from millaudit.i18n import Message, say
+
+if TYPE_CHECKING:
+    from millaudit.audit.results import Audit
+
+_MOST_ROWS = 200
+_NUMERIC = {"value", "limit", "utilisation", "added", "changed", "unchanged"}
+
+
+def table_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table under the headers `report.<column>`. Cells are printed as they are, never as markup."""
+    import shutil
+    import sys
+
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for column in columns:
+        table.add_column(
+            say(f"report.{column}", language()), justify="right" if column in _NUMERIC else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text("" if cell is None else str(cell)) for cell in row))
+    text = io.StringIO()
+    Console(
+        file=text, width=shutil.get_terminal_size().columns if sys.stdout.isatty() else 400, color_system=None
+    ).print(table)
+    return "\n".join(line.rstrip() for line in text.getvalue().replace("\xa0", " ").splitlines())
+
+
+def summary_text(audit: "Audit") -> str:
+    lang, verdicts = language(), audit.verdicts.value_counts()
+    counts = {verdict: int(verdicts.get(verdict, 0)) for verdict in ("fail", "unassessed", "warn", "pass", "unchecked")}
+    lines = [
+        say("cli.checks_summary", lang, total=len(audit.table), **audit.summary),
+        say("cli.assets_summary", lang, total=len(audit.assets), **counts),
+    ]
+    if audit.table.empty:
+        lines.append(say("findings.nothing_audited", lang))
+    return "\n".join(lines)
+
+
+def audit_text(audit: "Audit", *, passes: bool = False) -> str:
+    """What is breached, what could not be assessed, and the totals."""
+    from millaudit.audit.findings import BREACHED, UNASSESSED
+    from millaudit.reporting.wording import percent, status_name
+
+    lang, parts = language(), []
+    for statuses in ((*BREACHED, *["pass"] * passes), UNASSESSED):
+        ranked = audit.ranked(*statuses)
+        computed = statuses != UNASSESSED
+        rows = [
+            [status_name(f.status, lang), f.plant, f.tag, f.rule.id]
+            + (
+                [f.shown("value", lang), f.shown("limit", lang), percent(f.utilisation)]
+                if computed
+                else [f.statement(lang)]
+            )
+            for f in audit.findings(ranked if passes else ranked.head(_MOST_ROWS))
+        ]
+        if rows:
+            last = ("value", "limit", "utilisation") if computed else ("reason",)
+            parts.append(table_text(("status", "plant", "tag", "rule", *last), rows))
+        if len(ranked) > len(rows):
+            parts.append(say("cli.more_rows", lang, count=len(ranked) - len(rows)))
+    return "\n\n".join([*parts, summary_text(audit)])
+
+
+def tell_notices(notices: Iterable[object]) -> None:
+    for notice in notices:
+        tell(Message("cli.notice", text=notice), err=True)

@@ -1,0 +1,112 @@
+"""The jobs that take more than one layer. `millaudit` exports them, and the commands are thin over them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from millaudit.audit.findings import Finding
+from millaudit.audit.results import Audit
+from millaudit.audit.rulebook import Rulebook, load_rules
+from millaudit.audit.running import audit_catalog, audit_inventory, read_audit, stray_limits
+from millaudit.catalog.assets import read_inventory
+from millaudit.catalog.database import DEFAULT_CATALOG, transaction
+from millaudit.catalog.inventory import Inventory, find_asset
+from millaudit.files import StrPath, file_error
+from millaudit.i18n import package_folder, refuse
+from millaudit.intake.loading import Paths, load_inventory, read_files
+from millaudit.names import file_name
+from millaudit.reporting.output import write_report
+from millaudit.reporting.pdf import PangoMissing
+from millaudit.settings import Settings
+
+DEMO_CATALOG = "millaudit-demo.db"
+
+
+def check_inventory(
+    paths: Paths,
+    *,
+    rulebook: Rulebook | None = None,
+    plant: str | None = None,
+    kind: str | None = None,
+    decimal: str | None = None,
+    only: Sequence[str] = (),
+) -> Audit:
+    """Load and audit in memory; no catalog is touched. What a load's summary would say is in `notices`."""
+    book = rulebook or load_rules()
+    inventory, summary = read_files(paths, plant=plant, kind=kind, decimal=decimal)
+    # One file may be a part of the plant, so a limit for an asset that is not in it only earns a notice.
+    notices = (*summary.notes(), *stray_limits(book, inventory))
+    return replace(audit_inventory(book, inventory, only), notices=notices)
+
+
+def run_audit(
+    *,
+    db: StrPath = DEFAULT_CATALOG,
+    rulebook: Rulebook | None = None,
+    plant: str | None = None,
+    only: Sequence[str] = (),
+) -> Audit:
+    """Audit the catalog, or one plant of it, and store the run. `only` names the rules or modules to run."""
+    book = rulebook or load_rules()
+    with transaction(db, write=True) as connection:
+        return audit_catalog(connection, book, plant, only)
+
+
+def read_run(run: int | None = None, *, db: StrPath = DEFAULT_CATALOG, plant: str | None = None) -> Audit:
+    """A stored run, by default the latest, exactly as it was."""
+    with transaction(db) as connection:
+        return read_audit(connection, run, plant)
+
+
+def current_inventory(*, db: StrPath = DEFAULT_CATALOG) -> Inventory:
+    with transaction(db) as connection:
+        return read_inventory(connection)
+
+
+def _of_asset(audit: Audit, key: str, only: Iterable[str] | None = None) -> list[Finding]:
+    table = audit.table[audit.table["asset"] == audit.assets.index.get_loc(key)]
+    return list(audit.findings(audit.in_order(table if only is None else table[table["rule"].isin(list(only))])))
+
+
+def explain(
+    tag: str,
+    *,
+    db: StrPath = DEFAULT_CATALOG,
+    rulebook: Rulebook | None = None,
+    plant: str | None = None,
+    only: Sequence[str] = (),
+    run: int | None = None,
+) -> list[Finding]:
+    """An asset's findings: worked out now from the catalog, or as a stored run had them."""
+    if run is None:
+        inventory = current_inventory(db=db)
+        key = find_asset(inventory.assets, tag, plant)
+        findings = _of_asset(audit_inventory(rulebook or load_rules(), inventory.assembly(key), only), key)
+    else:
+        audit = read_run(run, db=db, plant=plant)
+        wanted = [rule.id for rule in audit.rules.values() if not only or {rule.id, rule.module} & set(only)]
+        findings = _of_asset(audit, find_asset(audit.assets, tag), wanted)
+    if not findings:
+        raise refuse("findings.none_for_asset", tag=tag)
+    return findings
+
+
+def run_demo(out: StrPath = "millaudit-demo", *, lang: str | None = None) -> tuple[Audit, list[Path]]:
+    """Load the demo plants into a catalog of their own in `out`, audit them and write a PDF for each."""
+    catalog = Path(out) / DEMO_CATALOG
+    try:
+        catalog.unlink(missing_ok=True)
+    except OSError as error:
+        raise file_error(catalog, error) from error
+    load_inventory(package_folder("db") / "demo", db=catalog)
+    audit = run_audit(db=catalog, rulebook=load_rules(config=Settings()))
+    written: list[Path] = []
+    instead: list[Path] = []
+    for plant in audit.plants:
+        try:
+            written.append(write_report(audit.of_plant(plant), Path(out) / f"{file_name(plant)}.pdf", lang=lang))
+        except PangoMissing as error:
+            instead += error.written
+    if instead:
+        raise PangoMissing(*instead)
+    return audit, written

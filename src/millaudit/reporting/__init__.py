@@ -1,0 +1,1 @@
+"""From findings to documents and terminal text."""

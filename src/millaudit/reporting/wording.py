@@ -1,0 +1,43 @@
+"""Phrases that the terminal and the documents share."""
+
+import math
+
+from millaudit.audit.findings import Finding
+from millaudit.audit.spec import Rule
+from millaudit.i18n import say
+from millaudit.names import capital
+from millaudit.places import Place
+
+
+def percent(utilisation: float | None) -> str:
+    """A utilisation in whole percent, never rounded across 100."""
+    if utilisation is None:
+        return ""
+    if utilisation >= 10:
+        return ">\xa0999\xa0%"
+    rounded = round(100 * utilisation)
+    return f"{math.ceil(100 * utilisation) if rounded == 100 and utilisation > 1 else rounded}\xa0%"
+
+
+def status_name(status: str, lang: str) -> str:
+    return say(f"findings.status_{status}", lang)
+
+
+def source_of(rule: Rule, lang: str) -> str:
+    """The whole citation, with the equation or table."""
+    if rule.citation is None or rule.source is None:
+        return ""
+    where = rule.source.where
+    return rule.citation.text(lang) + (f" {capital(where.text(lang))}." if where else "")
+
+
+def read_from(finding: Finding, lang: str) -> str:
+    """The file and row that the asset came from, without the folders."""
+    if finding.file is None:
+        return ""
+    return Place(finding.file.replace("\\", "/").rpartition("/")[2], finding.sheet, finding.row).text(lang)
+
+
+def action(finding: Finding, lang: str) -> str:
+    """What to do about a breach."""
+    return finding.fill(finding.rule.advice, lang) if finding.rule.advice else ""
