@@ -1,15 +1,19 @@
 """Tables 1 and 2 of García B., read between their rows. The paper's equations are in the TOML files."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from millaudit.plugin import Floats, floats, function, read_table
+from millaudit.plugin import TEXT, Floats, floats, function, nearest_first, read_table, sizes_from
 
 # A pulley sold as 100 mm is the table's 4 in.
 UNDERSIZE = 0.98
+# The sizes that fixes choose from, which are our own list of the usual ones.
+WIDTHS = 25.4 * np.array([1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20, 24])
+PULLEYS = 25.4 * np.array([4, 4.5, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 16, 18, 20])
+PLIES = np.array([3.0, 4, 5, 6])
 
 
 class _Rows(NamedTuple):
@@ -101,3 +105,35 @@ def tabulated_arc_factor(difference: ArrayLike, center_distance: ArrayLike) -> F
     factor = (_weights(rows, difference) * (_ARC.to_numpy() @ _weights(columns, distance))).sum(axis=0)
     inside = (rows[0] <= difference) & (difference <= rows[-1]) & (columns[0] <= distance) & (distance <= columns[-1])
     return np.where(inside, factor, np.nan)
+
+
+@function("mm", gives="mm")
+def commercial_width(least: ArrayLike) -> Floats:
+    """The narrowest belt on sale that is at least so wide; NaN above 24 in."""
+    return sizes_from(WIDTHS, least, 1)[:, 0]
+
+
+@function("mm", gives="mm")
+def widths_under(most: ArrayLike) -> Floats:
+    return -sizes_from(-WIDTHS[::-1], -floats(most)[0] - 1e-6, 1)
+
+
+@function("", gives="")
+def nearest_plies(plies: ArrayLike) -> Floats:
+    return nearest_first(PLIES, np.abs(PLIES - floats(plies)[0][:, None]))
+
+
+@function("", gives={"fabric": TEXT, "plies": ""})
+def in_rayon(plies: ArrayLike) -> dict[str, Any]:
+    options = nearest_plies(plies)
+    return {"fabric": np.full(options.shape, "rayon", dtype=object), "plies": options}
+
+
+@function("mm", "", "rpm", gives={"pulley_diameter": "mm", "plies": ""})
+def other_pulleys(diameter: ArrayLike, plies: ArrayLike, speed: ArrayLike) -> dict[str, Floats]:
+    """The six pulleys nearest in size, each with the plies that Table 1 allows on it at this speed."""
+    diameter, plies, speed = floats(diameter, plies, speed)
+    pulleys = np.repeat(nearest_first(PULLEYS, np.abs(np.log(PULLEYS / diameter[:, None])))[:, :6], len(PLIES), axis=1)
+    options = np.tile(nearest_plies(plies), 6)
+    allowed = speed[:, None] <= top_speed(options.ravel(), pulleys.ravel()).reshape(pulleys.shape)
+    return {"pulley_diameter": np.where(allowed, pulleys, np.nan), "plies": np.where(allowed, options, np.nan)}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from millaudit.plugin import Floats, floats, function, read_table
+from millaudit.plugin import Floats, floats, function, nearest_first, read_table
 
 VARIANTS = read_table(__file__, "variants.csv")
 STANDARD = read_table(__file__, "standard.csv")
@@ -48,3 +48,21 @@ def standard_diameter(number: ArrayLike, power_per_speed: ArrayLike) -> Floats:
     variants, diameters, low, high = STANDARD.to_numpy(dtype=float).T
     covers = (number[:, None] == variants) & (load >= low) & (load <= high)
     return np.where(covers.any(axis=1), diameters[covers.argmax(axis=1)], np.nan)
+
+
+@function("", "kW/rpm", gives="mm")
+def standard_diameters(number: ArrayLike, power_per_speed: ArrayLike) -> Floats:
+    """A row of the variant's standard diameters: Table 5's for this load, then those for the nearest loads."""
+    number, load = floats(number, power_per_speed)
+    variants, diameters, low, high = STANDARD.to_numpy(dtype=float).T
+    load, own = load.round(8)[:, None], number[:, None] == variants
+    distance = np.where(own, np.maximum(np.maximum(low - load, load - high), 0), np.inf)
+    return nearest_first(np.where(own, diameters, np.nan), distance)[:, :6]
+
+
+@function("mm", "mm", gives="mm")
+def turned_diameters(hole_size: ArrayLike, least_wall: ArrayLike) -> Floats:
+    """Diameters in steps of 5 mm and then of 1 mm, from a wall with some reserve down to the least one."""
+    hole, wall = (values[:, None] for values in floats(hole_size, least_wall))
+    step = np.array([5, 5, 5, 5, 1])
+    return np.asarray(np.ceil((np.sqrt(2) * hole + 2 * wall * [1.3, 1.2, 1.1, 1, 1]) / step) * step)

@@ -10,6 +10,12 @@ from millaudit.plugin import Floats, floats, function
 
 from .linkage import acceleration_terms
 from .mesh import Mesh, Profile
+from .ranges import gentler_lifts as gentler_lifts
+from .ranges import greatest_distance as greatest_distance
+from .ranges import higher_bottoms as higher_bottoms
+from .ranges import lower_tops as lower_tops
+from .ranges import narrower_ranges as narrower_ranges
+from .ranges import rounded_up as rounded_up
 
 DISTANCES = 9
 _AT_ONCE = 100  # pairs of crowns, which bounds the memory taken

@@ -6,9 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from millaudit.plugin import TEXT, Floats, floats, function, texts
+from millaudit.plugin import TEXT, Floats, Texts, floats, function, nearest_first, sizes_from, texts
 
 from .iso286 import deviations, parse_fit
+
+# The hole-basis fits that fixes and designs choose from, by how easy they are to machine.
+FITS = [f"H{grade + 1}/{letter}{grade}" for grade in (6, 5) for letter in "nprstuvxz"] + ["H8/s7", "H8/u7", "H8/x7"]
+STRENGTHS = (200, 250, 300, 350, 400, 450, 500, 600, 700, 800, 900)  # MPa
 
 
 class FitLimits(NamedTuple):
@@ -34,3 +38,42 @@ def fit_limits(fit: Any, diameter: ArrayLike) -> FitLimits:
             limits[:, rows] = [*deviations(hole, sizes), *deviations(shaft, sizes)]
     limits[:, np.isnan(limits).any(axis=0)] = np.nan
     return FitLimits(*limits)
+
+
+@function("mm", "um", gives=TEXT)
+def nearest_fits(diameter: ArrayLike, greatest: ArrayLike) -> Texts:
+    """The fits that always interfere, nearest to this greatest interference first, and grade 5 shafts last."""
+    diameter, greatest = floats(diameter, greatest)
+    distance = np.full((len(diameter), len(FITS)), np.inf)
+    for column, fit in enumerate(FITS):
+        hole, shaft = (deviations(part, diameter) for part in fit.split("/"))
+        away = np.abs(shaft[1] - hole[0] - greatest) + 1e4 * fit.endswith("5")
+        distance[:, column] = np.where(shaft[0] > hole[1], away, np.inf)
+    return nearest_first(np.where(np.isfinite(distance), np.array(FITS, dtype=object), None), distance)  # type: ignore[call-overload]
+
+
+@function("MPa", gives="MPa")
+def strength_class(least: ArrayLike) -> Floats:
+    return sizes_from(STRENGTHS, least, 1)[:, 0]
+
+
+@function("mm", "mm", gives="mm")
+def sleeve_length(present: ArrayLike, needed: ArrayLike) -> Floats:
+    """The needed length, up to the next 5 mm; NaN if that is no longer, or more than half as long again."""
+    present, needed = floats(present, needed)
+    return np.where((needed > present) & (needed <= 1.5 * present), 5 * np.ceil(needed / 5), np.nan)
+
+
+@function("mm", "um", gives={"interference_min": "um", "interference_max": "um"})
+def matched_bands(diameter: ArrayLike, most: ArrayLike) -> dict[str, Floats]:
+    """Bands of interference that end at the most that the parts take, as wide as a hole of grade 7, 6 or 5."""
+    diameter, most = floats(diameter, most)
+    # Past the table, the tolerances of its last step scale as the standard's tolerance unit does.
+    growth = np.maximum(0.004 * diameter + 2.1, 4.1) / 4.1
+    widths = np.stack([deviations(f"H{grade}", np.minimum(diameter, 500))[1] * growth for grade in (7, 6, 5)], axis=1)
+    top = np.broadcast_to(np.floor(most)[:, None], widths.shape)
+    bottom = top - np.ceil(widths)
+    return {
+        "interference_min": np.where(bottom > 0, bottom, np.nan),
+        "interference_max": np.where(bottom > 0, top, np.nan),
+    }

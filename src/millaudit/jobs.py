@@ -1,6 +1,6 @@
 """The jobs that take more than one layer. `millaudit` exports them, and the commands are thin over them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from millaudit.audit.findings import Finding
 from millaudit.audit.results import Audit
 from millaudit.audit.rulebook import Rulebook, load_rules
 from millaudit.audit.running import audit_catalog, audit_inventory, read_audit, stray_limits
+from millaudit.audit.what_if import WhatIf, try_values
 from millaudit.catalog.assets import read_inventory
 from millaudit.catalog.database import DEFAULT_CATALOG, transaction
 from millaudit.catalog.inventory import Inventory, find_asset
@@ -58,7 +59,8 @@ def read_run(run: int | None = None, *, db: StrPath = DEFAULT_CATALOG, plant: st
         return read_audit(connection, run, plant)
 
 
-def current_inventory(*, db: StrPath = DEFAULT_CATALOG) -> Inventory:
+def current_inventory(*, db: StrPath = DEFAULT_CATALOG, around: str | None = None) -> Inventory:
+    """The catalog's assets; or, much sooner, only the machines that an asset with the tag `around` is part of."""
     with transaction(db) as connection:
         return read_inventory(connection)
 
@@ -79,7 +81,7 @@ def explain(
 ) -> list[Finding]:
     """An asset's findings: worked out now from the catalog, or as a stored run had them."""
     if run is None:
-        inventory = current_inventory(db=db)
+        inventory = current_inventory(db=db, around=tag)
         key = find_asset(inventory.assets, tag, plant)
         findings = _of_asset(audit_inventory(rulebook or load_rules(), inventory.assembly(key), only), key)
     else:
@@ -89,6 +91,19 @@ def explain(
     if not findings:
         raise refuse("findings.none_for_asset", tag=tag)
     return findings
+
+
+def what_if(
+    tag: str,
+    values: Mapping[str, float | str | None],
+    *,
+    db: StrPath = DEFAULT_CATALOG,
+    rulebook: Rulebook | None = None,
+    plant: str | None = None,
+) -> WhatIf:
+    """What other values of an asset's fields, such as `{"power": "900 kW"}`, would change. Nothing is stored."""
+    inventory = current_inventory(db=db, around=tag)
+    return try_values(rulebook or load_rules(), inventory, find_asset(inventory.assets, tag, plant), values)
 
 
 def run_demo(out: StrPath = "millaudit-demo", *, lang: str | None = None) -> tuple[Audit, list[Path]]:

@@ -176,6 +176,11 @@ class Namespace:
         for check in (*symbol.valid, *symbol.notes):
             self.checker.condition(check.when)
 
+    def ordered(self, names: Iterable[str]) -> dict[str, BoundSymbol]:
+        """These symbols and all that they need, in the order in which a calculation prints them."""
+        needed = self.closure(names)
+        return {name: symbol for name, symbol in self.symbols.items() if name in needed}
+
     def closure(self, names: Iterable[str], found: dict[str, BoundSymbol] | None = None) -> dict[str, BoundSymbol]:
         """These symbols and all that they need."""
         found = {} if found is None else found
@@ -190,8 +195,8 @@ class Namespace:
         return found
 
 
-def bind_rule(path: Path, file: RuleFile, shared: Namespace, module: str, code: str) -> Rule:
-    space = shared.extended({path: file})
+def bind_rule(path: Path, file: RuleFile, space: Namespace, module: str, code: str) -> Rule:
+    """The rule of a file, whose own definitions are already in the namespace."""
     with blaming(path, "require"):
         subject, *limits = formula.bounds(file.require)
         space.checker.condition(file.require)
@@ -204,8 +209,10 @@ def bind_rule(path: Path, file: RuleFile, shared: Namespace, module: str, code: 
         told = [name for words in (file.breach, file.risk, file.advice) if words for name in words.placeholders]
         show = list(dict.fromkeys(name for name in (*file.show, *told) if name not in ("value", "limit")))
         needed = [*formula.names_in(file.require), *formula.names_in(file.applies or "0")]
-        symbols = space.closure([*needed, *_in_checks([*file.valid, *file.notes]), *show])
-        symbols = {name: symbol for name, symbol in space.symbols.items() if name in symbols}
+        symbols = space.ordered([*needed, *_in_checks([*file.valid, *file.notes]), *show])
+        for name in file.load:
+            if name not in symbols or (symbols[name].role, symbols[name].type) != ("input", "number"):
+                raise refuse("rules.load_needs_input", name=name)
         if unused := file.limits.keys() - symbols.keys():
             raise refuse("rules.unused_limit", name=min(unused))
         if file.source and file.source.ref not in space.sources:

@@ -1,43 +1,21 @@
 """Running rules over an inventory."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from millaudit import units
-from millaudit.audit.fleet import Fleet, Group
+from millaudit.audit.bench import Bench
+from millaudit.audit.fixes import find_fixes
+from millaudit.audit.fleet import Fleet
 from millaudit.audit.rulebook import Rulebook
-from millaudit.audit.scope import Computed, Scope
-from millaudit.audit.spec import BoundSymbol, Rule
-from millaudit.audit.verdicts import judge, record
+from millaudit.audit.spec import Rule
+from millaudit.audit.verdicts import FAIL, judge, record
 from millaudit.catalog.inventory import Inventory
 from millaudit.plugin import Floats
 
 COLUMNS = ["asset", "rule", "status", "value", "limit", "utilisation", "numbers", "detail", "fix"]
-
-
-@dataclass
-class Bench:
-    """A group of assets under a rule book. What a module's rules share is computed once for all of them."""
-
-    book: Rulebook
-    group: Group
-    scales: Mapping[str, Any] = field(default_factory=dict)
-    _shared: dict[str, dict[str, Computed]] = field(default_factory=dict)
-
-    def _scope(self, module: str, symbols: Mapping[str, BoundSymbol], rule: str = "") -> Scope:
-        overrides = [override for override in self.book.overrides if override.rule == rule]
-        functions, shared = self.book.modules[module].functions, self._shared.setdefault(module, {})
-        return Scope(self.group, symbols, functions, self.book.provided, shared, overrides, self.scales)
-
-    def scope(self, rule: Rule) -> Scope:
-        return self._scope(rule.module, rule.symbols, rule.id)
-
-    def module_scope(self, module: str) -> Scope:
-        return self._scope(module, self.book.modules[module].shared[self.group.kind.name].symbols)
 
 
 class Engine:
@@ -59,15 +37,23 @@ class Engine:
         solved = np.where(value.unknown, np.nan, value.data) / units.size(self.book.provided[kind, name].unit)
         return np.broadcast_to(solved, len(bench.group))
 
-    def findings(self, rules: Sequence[Rule]) -> pd.DataFrame:
+    def _of_kind(self, kind: str, rules: Sequence[Rule], fixes: bool) -> Iterator[pd.DataFrame]:
+        bench, statuses, parts = self.bench(kind), {}, {}
+        for rule in rules:
+            scope = bench.scope(rule)
+            verdicts = judge(rule, scope)
+            statuses[rule.id], parts[rule.id] = verdicts.status, record(rule, scope, verdicts)
+        if fixes and any((status == FAIL).any() for status in statuses.values()):
+            for name, found in find_fixes(bench, statuses).items():
+                if name in parts:
+                    parts[name]["fix"] = pd.Series(found[parts[name].index], parts[name].index, dtype=object)
+        yield from (part for part in parts.values() if len(part))
+
+    def findings(self, rules: Sequence[Rule], *, fixes: bool = True) -> pd.DataFrame:
         """One row for each asset and rule that applies to it; `asset` is its position in the inventory."""
-        parts = []
+        parts: list[pd.DataFrame] = []
         # Division by zero and the like are expected in rows that are unknown, and flagged in the others.
         with np.errstate(all="ignore"):
-            for rule in rules:
-                bench = self.bench(rule.kind)
-                if len(bench.group):
-                    scope = bench.scope(rule)
-                    parts.append(record(rule, scope, judge(rule, scope)))
-        parts = [part for part in parts if len(part)]
+            for kind in dict.fromkeys(rule.kind for rule in rules if rule.kind in self.fleet.inventory.frames):
+                parts += self._of_kind(kind, [rule for rule in rules if rule.kind == kind], fixes)
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS).astype({"asset": int})

@@ -7,11 +7,12 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from millaudit.audit.compute import NOT_FINITE
+from millaudit.audit.remedies import NoFix, Proposal, read_fix
 from millaudit.audit.spec import PLACEHOLDER, Rule, Words
 from millaudit.catalog.kinds import KINDS
+from millaudit.display import PLAIN, Display
 from millaudit.i18n import Label, Message, Translatable, say
 from millaudit.names import capital
-from millaudit.numerals import show_quantity
 
 BREACHED = ("fail", "warn")
 UNASSESSED = ("no_data", "out_of_range", "error")
@@ -58,7 +59,22 @@ class Finding:
     change: str
     numbers: bytes
     detail: str
-    fix: str | None
+    stored_fix: str | None
+    display: Display = PLAIN
+    typed: bool = False  # its inputs came from a command's options, and not from an inventory
+
+    @cached_property
+    def _outcome(self) -> Proposal | NoFix | None:
+        return None if self.stored_fix is None else read_fix(self.stored_fix, self.rule, self.display)
+
+    @property
+    def fix(self) -> Proposal | None:
+        return self._outcome if isinstance(self._outcome, Proposal) else None
+
+    @property
+    def no_fix(self) -> NoFix | None:
+        """For a failure that has no fix, what the part can carry."""
+        return self._outcome if isinstance(self._outcome, NoFix) else None
 
     @property
     def _detail(self) -> dict[str, Any]:
@@ -87,22 +103,23 @@ class Finding:
         """Enough significant digits to tell a value from the limit that it breaks."""
         if self.status not in BREACHED or self.value is None or self.limit is None:
             return 4
-        return next((d for d in range(4, 12) if f"{self.value:.{d}g}" != f"{self.limit:.{d}g}"), 12)
+        value, limit = (self.display.number(figure, self.rule.unit) for figure in (self.value, self.limit))
+        return next((d for d in (4, 5, 6, 8, 10) if f"{value:.{d}g}" != f"{limit:.{d}g}"), 12)
 
     def shown(self, name: str, lang: str, digits: int = 4) -> str:
         """A symbol, or the finding's `value` or `limit`, with its unit."""
         if name in ("value", "limit"):
             number = self.value if name == "value" else self.limit
-            return "?" if number is None else show_quantity(number, self.rule.unit, self.digits, space="\xa0")
+            return "?" if number is None else self.display.quantity(number, self.rule.unit, self.digits)
         value, symbol = self.values.get(name), self.rule.symbols[name]
         if isinstance(value, str):
             return symbol.choices[value].text(lang) if value in symbol.choices else value
         # What the user typed is repeated whole; what was computed is rounded for reading.
         digits = digits if symbol.role == "step" or self.origins.get(name, "").startswith(("case", "solved")) else 7
-        return "?" if value is None else show_quantity(value, symbol.unit, digits, space="\xa0")
+        return "?" if value is None else self.display.quantity(value, symbol.unit, digits)
 
     def fill(self, words: Words, lang: str) -> str:
-        return PLACEHOLDER.sub(lambda match: self.shown(match[1], lang), words.text(lang))
+        return PLACEHOLDER.sub(lambda match: self.shown(match[1], lang), self.display.marked(words.text(lang)))
 
     def reasons(self, lang: str) -> list[str]:
         """Why it could not be assessed."""
@@ -136,6 +153,8 @@ class Finding:
             return say(
                 f"findings.default_{case.basis or 'plain'}" if case.formula is None else "findings.origin_formula", lang
             )
+        if self.typed and how in ("own", "parent"):
+            how = "typed"
         if how == "reference" and not about:
             how = "list"
         return say(f"findings.origin_{how}", lang, about=about, parent=self.parent)
@@ -149,7 +168,9 @@ class Finding:
         ]
 
     def notes(self, lang: str) -> list[str]:
-        return [text.replace("\xa0", " ") for text in self.reasons(lang) + self.remarks(lang) + self.assumptions(lang)]
+        unfixed = [self.no_fix.text(lang)] if self.no_fix else []
+        texts = [*self.reasons(lang), *unfixed, *self.remarks(lang), *self.assumptions(lang)]
+        return [text.replace("\xa0", " ") for text in texts]
 
     def statement(self, lang: str) -> str:
         """The finding in a sentence or two."""
@@ -177,5 +198,6 @@ class Finding:
             "notes": self.notes(lang),
             "waived": False,
             "change": self.change,
-            "fix": None,
+            "fix": self.fix and {"set": self.fix.set, "text": self.fix.text(lang).replace("\xa0", " ")},
+            "capacity": self.no_fix and self.no_fix.as_json(),
         }

@@ -140,6 +140,8 @@ class Group:
     def column(self, path: FieldPath) -> Column:
         if path.route == "own":
             return self.own(path.field.name)
+        if path.route == "stated":
+            return self.stated(path.field.name)
         if path.route == "reference":
             column = Column(_blanks(path.field, len(self)))
             column.fill(self._listed(self.kind.fields[path.via], path.field.name)[1], "reference:")

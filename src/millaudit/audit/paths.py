@@ -13,7 +13,7 @@ Provided = Mapping[tuple[str, str], Field]  # (kind, name): a value that a modul
 
 @dataclass(frozen=True)
 class FieldPath:
-    """`own`, `parent` (of kind `via`), `children` (of kind `via`), `reference` (by the field `via`) or `extra`."""
+    """`own`, `stated` (not inherited), `extra`, `parent` or `children` (of kind `via`), `reference` (by `via`)."""
 
     route: str
     via: str
@@ -35,6 +35,8 @@ def resolve(path: str, kind: Kind, provided: Provided, unit: str | None = None) 
             label = name.replace("_", " ")
             declared = Field(extra_name(name), label, label, unit=unit or "", text=unit is None)
             return FieldPath("extra", "", declared)
+        case ["stated", name]:
+            return FieldPath("stated", "", _among(name, kind.columns, path))
         case [parent, name] if parent in KINDS:
             worked_out = {n: field for (owner, n), field in provided.items() if owner == parent}
             return FieldPath("parent", parent, _among(name, COMMON | worked_out | KINDS[parent].fields, path))

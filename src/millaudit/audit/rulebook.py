@@ -7,6 +7,7 @@ from pathlib import Path
 
 from millaudit.audit.binding import Namespace, bind_rule, blaming, kind_of
 from millaudit.audit.discovery import ModuleFolder, find_modules
+from millaudit.audit.fix_binding import BoundFix, bind_fix
 from millaudit.audit.limits import Override, bind_overrides
 from millaudit.audit.spec import Example, Rule, RuleFile, SharedFile
 from millaudit.catalog.kinds import KINDS, Field
@@ -24,6 +25,7 @@ class Module:
     shared_files: dict[Path, SharedFile]
     rule_files: dict[Path, RuleFile]
     shared: dict[str, Namespace] = field(default_factory=dict)  # by kind
+    fixes: dict[str, BoundFix] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Rulebook:
     modules: dict[str, Module] = field(default_factory=dict)
     rules: dict[str, Rule] = field(default_factory=dict)
     files: dict[str, Path] = field(default_factory=dict)
+    spaces: dict[str, Namespace] = field(default_factory=dict)
     examples: dict[str, list[Example]] = field(default_factory=dict)
     provided: dict[tuple[str, str], Field] = field(default_factory=dict)
     providers: dict[tuple[str, str], Provider] = field(default_factory=dict)
@@ -51,6 +54,9 @@ class Rulebook:
             if name not in self.rules and name not in self.modules:
                 raise refuse("rules.unknown_rule", name=name, hint=suggestion(name, self.rules))
         return [rule for rule in self.rules.values() if not wanted or {rule.id, rule.module} & set(wanted)]
+
+    def of_kind(self, kind: str) -> list[Rule]:
+        return [rule for rule in self.rules.values() if rule.kind == kind]
 
     def fingerprint(self, rules: Iterable[Rule]) -> str:
         """Changes when any of these rules does, or a limit that the settings give it."""
@@ -98,8 +104,21 @@ def _bind_module(book: Rulebook, module: Module) -> None:
     for path, file in module.rule_files.items():
         if file.id in book.rules:
             raise refuse("rules.duplicate_id", name=file.id, path=path, other=book.files[file.id])
-        book.rules[file.id] = bind_rule(path, file, module.shared[file.kind], module.folder.name, code)
+        space = book.spaces[file.id] = module.shared[file.kind].extended({path: file})
+        book.rules[file.id] = bind_rule(path, file, space, module.folder.name, code)
         book.files[file.id], book.examples[file.id] = path, file.examples
+        for name, fix in file.fixes.items():
+            with blaming(path, f"fixes.{name}"):
+                if name in module.fixes:
+                    raise refuse("rules.symbol_taken", name=name)
+                module.fixes[name] = bind_fix(name, file.id, fix, space)
+    for path, file in module.rule_files.items():
+        usable = {name: fix.remedy for name, fix in module.fixes.items() if book.rules[fix.rule].kind == file.kind}
+        names = list(file.fixes) if file.fix_with is None else file.fix_with
+        with blaming(path, "fix_with"):
+            if unknown := [name for name in names if name not in usable]:
+                raise refuse("rules.unknown_fix", name=unknown[0], hint=suggestion(unknown[0], usable))
+        book.rules[file.id] = book.rules[file.id].model_copy(update={"remedies": {n: usable[n] for n in names}})
 
 
 def load_rules(folders: Iterable[StrPath] = (), config: StrPath | Settings | None = None) -> Rulebook:

@@ -20,7 +20,7 @@ from millaudit.i18n import Message, MillauditError, refuse
 from millaudit.names import words
 
 
-def audit_inventory(book: Rulebook, inventory: Inventory, only: Sequence[str] = ()) -> Audit:
+def audit_inventory(book: Rulebook, inventory: Inventory, only: Sequence[str] = (), *, fixes: bool = True) -> Audit:
     """Audit without a catalog. `only` names the rules or modules to run."""
     rules = book.select(only)
     run = RunInfo(
@@ -29,7 +29,7 @@ def audit_inventory(book: Rulebook, inventory: Inventory, only: Sequence[str] = 
         fingerprint=book.fingerprint(rules),
         rules=tuple(rule.id for rule in rules) if only else None,
     )
-    table = Engine(book, inventory).findings(rules).assign(change="new")
+    table = Engine(book, inventory).findings(rules, fixes=fixes).assign(change="new")
     return Audit(run, inventory.assets, table, {rule.id: rule for rule in rules})
 
 

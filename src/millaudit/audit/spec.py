@@ -5,7 +5,7 @@ import re
 from functools import cached_property
 from typing import Any, Literal
 
-from pydantic import Field, StrictFloat, model_validator
+from pydantic import Field, StrictFloat, field_validator, model_validator
 
 from millaudit.validation import Strict
 
@@ -102,6 +102,44 @@ class Example(Strict):
     source: str = ""
 
 
+class Setting(Strict):
+    """A field that follows from a fix, such as the width for other plies."""
+
+    field: str
+    formula: str
+    when: str | None = None
+
+
+class Fix(Strict):
+    """A change to try on a failing asset. The candidates are a list, or a call that gives a row for each asset."""
+
+    vary: list[str] = Field(default_factory=list)
+    candidates: str | list[StrictFloat | str] | None = None
+    when: str | None = None
+    clear: list[str] = Field(default_factory=list)  # fields that would contradict the new value
+    then: list[Setting] = Field(default_factory=list)
+    text: Words
+    part: Words | None = None  # what to order
+    quantity: str | None = None  # the symbol that counts how many
+
+    @field_validator("vary", mode="before")
+    @classmethod
+    def _one_field(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
+    @property
+    def quoted(self) -> list[str]:
+        names = [*self.text.placeholders, *(self.part.placeholders if self.part else []), self.quantity]
+        return list(dict.fromkeys(filter(None, names)))
+
+
+class Remedy(Fix):
+    """A fix as a rule keeps it, with the units of the symbols that its texts quote."""
+
+    units: dict[str, str] = Field(default_factory=dict)
+    choices: dict[str, Words] = Field(default_factory=dict)
+
+
 class Definitions(Strict):
     """What a module's `shared*.toml` holds, and a rule file too."""
 
@@ -130,6 +168,7 @@ class Demand(Strict):
     valid: list[Check] = Field(default_factory=list)
     notes: list[Check] = Field(default_factory=list)
     show: list[str] = Field(default_factory=list)  # printed with the calculation, though the verdict needs none
+    load: list[str] = Field(default_factory=list)  # the inputs that grow in proportion when it is worked harder
     breach: Words | None = None
     risk: Words | None = None
     advice: Words | None = None
@@ -137,6 +176,8 @@ class Demand(Strict):
 
 class RuleFile(Demand, Definitions):
     limits: dict[str, Symbol] = Field(default_factory=dict)
+    fixes: dict[str, Fix] = Field(default_factory=dict)
+    fix_with: list[str] | None = None  # fixes of the module's rules, in the order to try; by default its own
     examples: list[Example] = Field(default_factory=list)
 
 
@@ -147,6 +188,7 @@ class Rule(Demand):
     citation: Words | None = None
     subject: str  # the symbol whose value is judged
     symbols: dict[str, BoundSymbol]  # each after those that it needs
+    remedies: dict[str, Remedy] = Field(default_factory=dict)
     code: str = ""  # a digest of the module's Python and tables
 
     @cached_property
@@ -156,6 +198,11 @@ class Rule(Demand):
     @cached_property
     def fingerprint(self) -> str:
         return hashlib.sha256(self.definition.encode()).hexdigest()
+
+    @property
+    def rank(self) -> int:
+        """0 for the most severe."""
+        return SEVERITIES.index(self.severity)
 
     @property
     def unit(self) -> str:

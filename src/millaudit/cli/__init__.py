@@ -1,6 +1,6 @@
 """The `millaudit` command. Each command imports what it needs when it runs, to keep `--help` quick."""
 
-from millaudit.cli import auditing, inventory, rules
+from millaudit.cli import auditing, designing, inventory, rules
 from millaudit.cli.base import Root, version_option
 
 main = Root("millaudit", help="cli.help_main", params=[version_option()])
@@ -13,5 +13,7 @@ for command in (
     auditing.explain,
     inventory.list_assets,
     rules.rules,
+    designing.design,
+    designing.what_if,
 ):
     main.add_command(command)

@@ -7,7 +7,7 @@ from millaudit.i18n import say
 from millaudit.names import capital
 from millaudit.reporting.calculation import Calculation, calculation
 from millaudit.reporting.notation import PlainText
-from millaudit.reporting.wording import action, percent, read_from, source_of, status_name
+from millaudit.reporting.wording import action, further_advice, percent, read_from, source_of, status_name
 
 _WIDTH = 110
 
@@ -34,6 +34,11 @@ def calculation_lines(worked: Calculation, lang: str) -> list[str]:
     return lines
 
 
+def result_lines(finding: Finding, worked: Calculation, lang: str) -> list[str]:
+    used = f"{say('report.utilisation', lang).lower()} {percent(finding.utilisation)}"
+    return ["", f"  {say('report.result', lang)}", f"    {worked.check}   ({used})"] if worked.check else []
+
+
 def explanation(finding: Finding, lang: str) -> str:
     rule = finding.rule
     lines = [
@@ -44,14 +49,13 @@ def explanation(finding: Finding, lang: str) -> str:
     ]
     worked = calculation(finding, lang, PlainText())
     lines += calculation_lines(worked, lang)
-    if worked.check:
-        used = f"{say('report.utilisation', lang).lower()} {percent(finding.utilisation)}"
-        lines += ["", f"  {say('report.result', lang)}", f"    {worked.check}   ({used})"]
+    lines += result_lines(finding, worked, lang)
     breached = finding.status in BREACHED
     closing = [
         *(("note", remark) for remark in finding.remarks(lang)),
         ("risk", finding.fill(rule.risk, lang) if breached and rule.risk else ""),
         ("action", action(finding, lang) if breached else ""),
+        ("advice", further_advice(finding, lang) if breached else ""),
         ("source", source_of(rule, lang)),
     ]
     lines += ["", *(paragraph(f"{say(f'report.{key}', lang)}: {text}") for key, text in closing if text)]

@@ -39,5 +39,17 @@ def read_from(finding: Finding, lang: str) -> str:
 
 
 def action(finding: Finding, lang: str) -> str:
-    """What to do about a breach."""
+    """What to do about a breach: its fix, or that there is none, or else the rule's advice."""
+    outcome = finding.fix or finding.no_fix
+    return (
+        outcome.text(lang) if outcome and (finding.rule.remedies or not finding.rule.advice) else advice(finding, lang)
+    )
+
+
+def advice(finding: Finding, lang: str) -> str:
     return finding.fill(finding.rule.advice, lang) if finding.rule.advice else ""
+
+
+def further_advice(finding: Finding, lang: str) -> str:
+    """The rule's advice, where the action is not already that."""
+    return "" if action(finding, lang) == advice(finding, lang) else advice(finding, lang)

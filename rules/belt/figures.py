@@ -1,0 +1,62 @@
+"""The belt drive, to scale."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from millaudit.audit.findings import Finding
+from millaudit.sheets import GREY, INK, PALE, Drawing, Pen, numbers
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def drive(findings: Mapping[str, Finding]) -> Drawing | None:
+    known = numbers(findings, "belt.centers", "belt.pulley", "belt.width", "belt.flywheel", "vbelt.tension")
+    if not {"d", "D", "c", "n"} <= known.keys() or known["c"] <= (known["d"] + known["D"]) / 2:
+        return None
+    d, big, c = known["d"], known["D"], known["c"]
+
+    def draw(figure: "Figure", pen: Pen) -> None:
+        axes = figure.subplots()
+        parting = np.arccos((d - big) / (2 * c))
+        arcs = (
+            d / 2 * np.exp(1j * np.linspace(parting, 2 * np.pi - parting, 40)),
+            c + big / 2 * np.exp(1j * np.linspace(-parting, parting, 60)),
+        )
+        belt = np.concatenate([*arcs, arcs[0][:1]])
+        for x, diameter, speed, side in ((0, d, known["n"], -1), (c, big, known["n"] * d / big, 1)):
+            rim = x + diameter / 2 * np.exp(1j * np.linspace(0, 2 * np.pi, 80))
+            axes.fill(rim.real, rim.imag, facecolor=PALE, edgecolor=GREY)
+            axes.plot(x, 0, "+", color=INK, markersize=5)
+            name = pen("motor" if side < 0 else "driven")
+            label = f"{name}\nØ {pen.quantity(diameter, 'mm')}\n{pen.quantity(speed, 'rpm', 3)}"
+            edge = (x + side * diameter / 2, 0)
+            axes.annotate(
+                label, edge, (6 * side, 0), textcoords="offset points", va="center", ha="left" if side > 0 else "right"
+            )
+        axes.plot(belt.real, belt.imag, color=INK, linewidth=1.6)
+        below = -0.62 * max(d, big)
+        axes.annotate(
+            "",
+            (0, below),
+            (c, below),
+            arrowprops={"arrowstyle": "|-|,widthA=0.3,widthB=0.3", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0},
+        )
+        axes.annotate(pen.quantity(c, "mm"), (c / 2, below), (0, -9), textcoords="offset points", ha="center")
+        if {"z", "b"} <= known.keys():
+            axes.text(
+                (d / 2 + c - big / 2) / 2,
+                0,
+                pen("belt", plies=int(known["z"]), width=pen.quantity(known["b"], "mm")),
+                ha="center",
+                va="center",
+            )
+        axes.set(aspect="equal", ylim=(1.2 * below, -0.9 * below))
+        axes.set_axis_off()
+
+    return Drawing(draw, 1.25)
+
+
+FIGURES = {"belt": drive}

@@ -1,0 +1,102 @@
+"""`design coupling`: the standard coupling for a mill, with the exact wall and the forces on it."""
+
+import math
+from typing import Any
+
+from millaudit.audit.desk import Desk, statement
+from millaudit.display import PLAIN
+from millaudit.i18n import Message
+from millaudit.sheets import Command, Sheet, Worked, options
+
+from .figures import section
+from .functions import standard_diameter, standard_diameters, turned_diameters
+
+_RULES = ["coupling.stress", "coupling.fuse", "coupling.protection"]
+_THINNEST = 30  # mm of wall that the stress formula is used for
+
+
+def design_coupling(desk: Desk, given: dict[str, Any]) -> Sheet:
+    mill = {name: given[name] for name in ("protected_torque",) if name in given}
+    wall = desk.work_out("coupling.stress", ["N", "Esp_9", "D_9"], given)
+    forces = desk.work_out("coupling.stress", ["P_a", "P_b"], given)
+    known: dict[str, Any] = {**forces.values, **wall.values}
+    standards = [size for size in standard_diameters(known["N"], known["q"])[0].tolist() if not math.isnan(size)]
+    sizes = standards + turned_diameters(known["H"], max(known["Esp_9"], _THINNEST))[0].tolist()
+    trials = desk.check(_RULES, [given | {"outer_diameter": size} for size in sizes], mill)
+    passing = (n for n, found in enumerate(trials) if all(finding.status == "pass" for finding in found.values()))
+    chosen = next(passing, None)
+    listed = float(standard_diameter(known["N"], known["q"])[0])
+    sheet = Sheet(Message("design.title_coupling"), solved=chosen is not None)
+    sheet.results = {
+        "variant": int(known["N"]),
+        "hole_size": known["H"],
+        "length": known["L"],
+        "power_per_speed": known["q"],
+        "torque": known["M_t"],
+        "standard_diameter": listed,
+        "outer_diameter": None if chosen is None else sizes[chosen],
+        "exact_wall": known["Esp_9"],
+        "exact_diameter": known["D_9"],
+        "force_a": known["P_a"],
+        "force_b": known["P_b"],
+    } | dict.fromkeys(("wall", "stress", "overload", "skoda_stress"))
+    exact = {"wall": PLAIN.quantity(known["Esp_9"], "mm"), "diameter": PLAIN.quantity(known["D_9"], "mm")}
+    pushes = {"a": PLAIN.quantity(known["P_a"], "kN", 5), "b": PLAIN.quantity(known["P_b"], "kN", 5)}
+    sheet.answer = [Message("design.answer_wall", **exact), Message("design.answer_forces", **pushes)]
+    sheet.worked = [
+        Worked(Message("design.coupling_wall"), wall, False),
+        Worked(Message("design.coupling_forces"), forces, False),
+    ]
+    if not _THINNEST <= known["Esp_9"] <= 250:
+        sheet.notes.append(Message("design.wall_outside"))
+    if chosen is None:
+        obstacle = next(finding for finding in trials[-1].values() if finding.status != "pass")
+        sheet.answer[:0] = [Message("design.answer_no_coupling"), statement(obstacle)]
+        return sheet
+
+    found, diameter = trials[chosen], sizes[chosen]
+    step = given.get("step_width", diameter / math.sqrt(2))
+    skoda = desk.work_out("coupling.traditional", ["sigma_S"], given | {"step_width": step})
+    stress, overload = (float(found[rule].value or 0) for rule in _RULES[:2])
+    sheet.results |= {
+        "wall": found[_RULES[0]].values["Esp"],
+        "stress": stress,
+        "overload": overload,
+        "skoda_stress": skoda.value,
+    }
+    sheet.answer[:0] = [
+        Message(
+            "design.answer_coupling" if chosen < len(standards) else "design.answer_turned",
+            variant=int(known["N"]),
+            diameter=PLAIN.quantity(diameter, "mm"),
+            hole=PLAIN.quantity(known["H"], "mm"),
+            length=PLAIN.quantity(known["L"], "mm", 5),
+        ),
+        Message(
+            "design.answer_stress",
+            stress=PLAIN.quantity(stress, "MPa"),
+            overload=PLAIN.quantity(overload, "", 3),
+            skoda=PLAIN.quantity(skoda.value or 0, "MPa"),
+        ),
+    ]
+    if "step_width" not in given:
+        sheet.notes.append(Message("design.step_assumed", width=PLAIN.quantity(step, "mm")))
+    sheet.worked[:0] = [Worked(found[_RULES[0]].rule.title, found[_RULES[0]])]
+    sheet.worked.append(Worked(Message("design.coupling_skoda"), skoda, False))
+    sheet.drawings += filter(None, [section(found)])
+    return sheet
+
+
+DESIGNS = [
+    Command(
+        "coupling",
+        Message("design.help_coupling"),
+        [
+            *options(
+                "coupling", "tensile_strength hole_size length gap step_width", required="square_size power roll_speed"
+            ),
+            *options("mill", "protected_torque"),
+        ],
+        design_coupling,
+    )
+]

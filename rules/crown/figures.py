@@ -1,0 +1,95 @@
+"""The crowns' teeth in mesh, with their ratio and acceleration at three centre distances."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from millaudit.audit.findings import Finding
+from millaudit.plugin import Floats
+from millaudit.sheets import ACCENT, GREY, INK, LINES, PALE, Drawing, Pen, numbers
+
+from .mesh import FLANK, ROOT, Mesh, Profile
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PROFILE = ("R1", "R2", "R_c", "R_e", "R_i", "z")
+
+
+def mesh_at(known: Mapping[str, Any], distances: Sequence[float] | Floats) -> Mesh:
+    profile = Profile(*(np.full(len(distances), float(known[name])) for name in PROFILE))
+    return Mesh(profile, np.asarray(distances, dtype=float))
+
+
+def _outline(mesh: Mesh) -> Any:
+    """Five teeth, as complex points. The data give one flank, so the other is its mirror at a usual thickness."""
+    crank, offset, radius, normals = (part[0] for part in mesh.shape)
+    arcs = (
+        crank[arc] * np.exp(1j * offset[arc])
+        + radius[arc] * np.exp(1j * np.linspace(normals[arc], normals[arc + 1], 12))
+        for arc in (FLANK, ROOT)
+    )
+    flank, pitch = np.concatenate(list(arcs))[::-1], mesh.pitch[0]
+    axis = max(np.angle(flank[12]) + 0.23 * pitch, np.angle(flank[-1]))
+    tooth = np.concatenate([flank, (np.conj(flank) * np.exp(2j * axis))[::-1]])
+    return np.concatenate([*(tooth * np.exp(1j * pitch * step) for step in range(-3, 4)), [0]])
+
+
+def _teeth(axes: "Axes", pen: Pen, mesh: Mesh) -> None:
+    outline, distance, tip = _outline(mesh), mesh.distance[0], mesh.profile.tip_radius[0]
+    phi = -mesh.shape.offset[0, 2] * np.ones((1, 1))
+    psi = np.nan_to_num(mesh.loaded(phi).psi[0, 0], nan=phi[0, 0])
+    for points, shade in ((outline * np.exp(1j * phi[0, 0]), PALE), (distance - outline * np.exp(1j * psi), "white")):
+        axes.fill(points.real, points.imag, facecolor=shade, edgecolor=INK)
+    half = 1.2 * (tip - mesh.profile.root_radius[0])
+    axes.set(aspect="equal", xlim=(distance / 2 - half, distance / 2 + half), ylim=(-1.1 * half, 1.1 * half))
+    axes.set(title=pen("teeth_at", distance=pen.quantity(distance, "mm")))
+    axes.set_axis_off()
+
+
+def curves(
+    known: Mapping[str, Any], distances: Sequence[float], limits: Sequence[float | None] = (None, None)
+) -> Drawing:
+    """`limits` are those on the ratio's deviation and on the acceleration in units of W1 squared."""
+
+    def draw(figure: "Figure", pen: Pen) -> None:
+        teeth, *panels = figure.subplots(1, 3, width_ratios=[0.8, 1, 1])
+        _teeth(teeth, pen, mesh_at(known, distances[-1:]))
+        mesh = mesh_at(known, distances)
+        motion, turn = mesh.loaded(mesh.samples).motion, np.degrees(mesh.samples[:, -1:] - mesh.samples)
+        for axes, values, key, middle, limit in zip(
+            panels, (-motion.by_phi, motion.by_phi_phi), ("ratio", "acceleration"), (1, 0), limits, strict=True
+        ):
+            for row, distance in enumerate(distances):
+                label = pen.quantity(distance, "mm") if key == "ratio" else None
+                axes.plot(
+                    turn[row],
+                    values[row],
+                    LINES[(len(distances) - 1 - row) % 4],
+                    color=INK if row else GREY,
+                    label=label,
+                )
+            for side in (-1, 1) if limit else ():
+                axes.axhline(
+                    middle + side * (limit or 0),
+                    color=ACCENT,
+                    linewidth=0.6,
+                    label=pen("limit") if side > 0 and not middle else None,
+                )
+            axes.set(title=pen(key), xlabel=pen.axis("turn", "deg"))
+        figure.legend(loc="outside lower center", ncols=4)
+
+    return Drawing(draw, 2.1)
+
+
+def in_mesh(findings: Mapping[str, Finding]) -> Drawing | None:
+    known = numbers(findings, "crown.contact", "crown.ratio", "crown.acceleration")
+    if not {*PROFILE, "a_w", "a_max", "a"} <= known.keys():
+        return None
+    distances = list(dict.fromkeys(np.linspace(known["a_w"], known["a_max"], 3).tolist()))
+    return curves(known, distances, (known.get("Delta_max", 0) / 100, known.get("k")))
+
+
+FIGURES = {"crown": in_mesh}

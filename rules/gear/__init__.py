@@ -1,0 +1,1 @@
+"""Worm gears, straight bevel gears and V-belt drives."""

@@ -1,0 +1,57 @@
+"""The Lewis factor of worm wheels, and the sizes that fixes try. The equations are in the TOML files."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from millaudit.plugin import Floats, floats, function, sizes_from
+
+# Our own list of the usual modules, in mm.
+MODULES = np.array([0.5, 0.6, 0.8, 1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20, 25, 32])
+MOST_BELTS = 12
+
+
+@function("deg", gives="")
+def lewis_factor(pressure_angle: ArrayLike) -> Floats:
+    """Buckingham's y, linear between 14.5, 20, 25 and 30 degrees; NaN outside them."""
+    angle = floats(pressure_angle)[0].round(7)
+    return np.asarray(np.interp(angle, [14.5, 20, 25, 30], [0.1, 0.125, 0.15, 0.175], left=np.nan, right=np.nan))
+
+
+@function("mm", "mm", gives="mm")
+def wider_faces(face: ArrayLike, most: ArrayLike) -> Floats:
+    """Face widths in whole mm, in six steps from today's up to the most that can carry load."""
+    face, most = (values[:, None] for values in floats(face, most))
+    wider = np.floor(face + (most - face) * np.arange(1, 7) / 6)
+    return np.where(wider > face, wider, np.nan)
+
+
+@function("mm", "mm", "mm", gives={"axial_pitch": "mm", "worm_diameter": "mm", "face_width": "mm"})
+def larger_worms(pitch: ArrayLike, diameter: ArrayLike, face: ArrayLike) -> dict[str, Floats]:
+    """The same set to scale, in the next standard modules."""
+    pitch, diameter, face = floats(pitch, diameter, face)
+    pitches = np.pi * sizes_from(MODULES, 1.01 * pitch / np.pi, 10)
+    scaled = (np.ceil(size[:, None] * pitches / pitch[:, None]) for size in (diameter, face))
+    return dict(zip(("axial_pitch", "worm_diameter", "face_width"), (pitches.round(3), *scaled), strict=True))
+
+
+@function("mm", "mm", gives={"module": "mm", "face_width": "mm"})
+def larger_bevels(module: ArrayLike, face: ArrayLike) -> dict[str, Floats]:
+    """The same pair to scale, in the next standard modules."""
+    module, face = floats(module, face)
+    modules = sizes_from(MODULES, 1.01 * module, 10)
+    return {"module": modules, "face_width": np.floor(modules * (face / module)[:, None])}
+
+
+@function("", gives="")
+def belt_count(needed: ArrayLike) -> Floats:
+    """The next whole number of belts; NaN if it is more than a pulley takes, or if no number serves."""
+    count = np.ceil(floats(needed)[0] - 1e-9)
+    return np.where((count >= 1) & (count <= MOST_BELTS), count, np.nan)
+
+
+@function("mm", "mm", gives={"pulley_diameter": "mm", "driven_diameter": "mm"})
+def larger_pulleys(driver: ArrayLike, driven: ArrayLike) -> dict[str, Floats]:
+    """Both pulleys larger in the same ratio, to the nearest 5 mm."""
+    scale = np.array([1.12, 1.25, 1.4, 1.6, 1.8, 2])
+    sizes = (5 * np.round(values[:, None] * scale / 5) for values in floats(driver, driven))
+    return dict(zip(("pulley_diameter", "driven_diameter"), sizes, strict=True))

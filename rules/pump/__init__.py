@@ -1,0 +1,1 @@
+"""Shafts of centrifugal pumps, with the packing as an elastic support."""

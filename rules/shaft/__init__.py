@@ -1,0 +1,1 @@
+"""Sections of shafts under bending and torsion."""

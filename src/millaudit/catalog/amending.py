@@ -1,0 +1,24 @@
+"""Storing on one asset what a simulation found."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from millaudit.catalog.assets import read_inventory, store_changes
+from millaudit.catalog.database import transaction
+from millaudit.catalog.inventory import typed_frame
+from millaudit.catalog.kinds import KINDS
+from millaudit.files import StrPath
+
+
+def amend_asset(db: StrPath, key: str, fields: Mapping[str, Any], extra: Mapping[str, Any]) -> None:
+    """Give an asset a new version with these fields, and these own columns as `[number, unit]`."""
+    with transaction(db, write=True) as connection:
+        stored = read_inventory(connection)
+        kind = KINDS[str(stored.assets.at[key, "kind"])]
+        row = stored.frame(kind.name).loc[[key], [*kind.columns, "extra", "file", "sheet", "row"]]
+        kept = json.loads(row["extra"].iloc[0] or "{}") | dict(extra)
+        own = json.dumps(kept, sort_keys=True, ensure_ascii=False) if kept else None
+        changed = typed_frame(kind, row.assign(**fields, extra=own))
+        if not changed.equals(typed_frame(kind, row)):
+            store_changes(connection, {kind.name: changed}, stored)

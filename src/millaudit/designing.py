@@ -1,0 +1,102 @@
+"""Running the design and simulation commands that rule modules offer."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from millaudit.audit.desk import Desk
+from millaudit.audit.discovery import ModuleFolder
+from millaudit.audit.engine import Engine
+from millaudit.audit.rulebook import Rulebook, load_rules
+from millaudit.audit.typed import typed_value
+from millaudit.catalog.amending import amend_asset
+from millaudit.catalog.database import DEFAULT_CATALOG
+from millaudit.catalog.inventory import find_asset
+from millaudit.catalog.kinds import KINDS
+from millaudit.files import StrPath
+from millaudit.i18n import Message, MillauditError, Translatable, refuse, suggestion
+from millaudit.jobs import current_inventory
+from millaudit.sheets import Command, Sheet
+
+
+def offered(modules: Iterable[ModuleFolder], listing: str) -> dict[str, Command]:
+    """The commands that the modules' `design.py` have in `DESIGNS` or in `SIMULATIONS`."""
+    return {command.name: command for module in modules for command in getattr(module.python("design"), listing, [])}
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _read_options(command: Command, typed: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
+    known = {option.field.name: option for option in command.options}
+    problems: list[Translatable] = [
+        Message("cli.no_such_option", name=_flag(name), hint=suggestion(name, known)) for name in typed.keys() - known
+    ]
+    values = {name: option.default for name, option in known.items() if option.default is not None} | stored
+    for name, option in known.items():
+        try:
+            if typed.get(name) is not None:
+                values[name] = bool(typed[name]) if option.flag else typed_value(typed[name], option.field, _flag(name))
+            elif option.required and name not in values:
+                raise refuse("cli.missing_parameter", name=_flag(name))
+        except MillauditError as error:
+            problems += error.problems
+    if problems:
+        raise MillauditError(*problems)
+    return values
+
+
+def _at_asset(desk: Desk, kind: str, tag: str, plant: str | None, db: StrPath) -> tuple[Desk, dict[str, Any]]:
+    """The desk for a catalog's asset, and its fields with all that they inherit."""
+    inventory = current_inventory(db=db, around=tag)
+    key = find_asset(inventory.assets, tag, plant)
+    asset = inventory.assets.loc[key]
+    if asset["kind"] != kind:
+        raise refuse("design.other_kind", tag=tag, found=KINDS[str(asset["kind"])].label, wanted=KINDS[kind].label)
+    group = Engine(desk.book, inventory).fleet.group(kind)
+    fields = {name: group.own(name).values[group.frame.index.get_loc(key)] for name in KINDS[kind].fields}
+    desk = replace(desk, plant=str(asset["plant"]), tag=str(asset["tag"]), store=partial(amend_asset, db, key))
+    return desk, {name: value for name, value in fields.items() if pd.notna(value)}
+
+
+def _run(
+    listing: str,
+    name: str,
+    tag: str | None = None,
+    /,
+    *,
+    rulebook: Rulebook | None = None,
+    plant: str | None = None,
+    db: StrPath = DEFAULT_CATALOG,
+    progress: Callable[[Translatable], None] | None = None,
+    **typed: Any,
+) -> Sheet:
+    book = rulebook or load_rules()
+    commands = offered((module.folder for module in book.modules.values()), listing)
+    if name not in commands:
+        raise refuse("cli.bad_choice", name=f'"{name}"', choices=list(commands))
+    command, stored = commands[name], dict[str, Any]()
+    desk = Desk(book, **{key: value for key, value in (("plant", plant), ("progress", progress)) if value})  # type: ignore[arg-type]
+    if tag is not None and command.kind:
+        desk, stored = _at_asset(desk, command.kind, tag, plant, db)
+    values = _read_options(command, typed, stored)
+    sheet = command.run(desk, dict(values))
+    sheet.inputs = [(o.field, values[o.field.name]) for o in command.options if o.field.name in values and not o.flag]
+    return sheet
+
+
+def run_design(name: str, /, **options: Any) -> Sheet:
+    """Size a new part, as in `run_design("belt", model="Apolo 5STD", motor_speed="850 rpm")`.
+
+    The options are those of the command, with `_` for `-`; `rulebook` and `plant` choose the limits.
+    """
+    return _run("DESIGNS", name, **options)
+
+
+def run_simulation(name: str, tag: str | None = None, /, **options: Any) -> Sheet:
+    """Simulate a part given by its options, or the asset `tag` of the catalog `db`. `progress` gets messages."""
+    return _run("SIMULATIONS", name, tag, **options)

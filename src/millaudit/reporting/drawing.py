@@ -1,0 +1,83 @@
+"""Figures as SVG, whose text is set in the report's own font."""
+
+import io
+import re
+import warnings
+from collections.abc import Mapping
+from functools import cache
+
+from markupsafe import Markup
+
+from millaudit.audit.discovery import find_modules
+from millaudit.audit.findings import Finding
+from millaudit.sheets import GREY, INK, Drawing, Illustrator, Pen
+
+_WIDTH = 7.1  # inches, as the page's text
+_STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "millaudit",
+    "text.parse_math": False,
+    "font.size": 7,
+    "axes.titlesize": 7.5,
+    "axes.titlelocation": "left",
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-9, 9),
+    "lines.linewidth": 1.1,
+    "patch.linewidth": 0.7,
+    "hatch.linewidth": 0.4,
+    "legend.frameon": False,
+    "legend.fontsize": 6.5,
+    "text.color": INK,
+    "xtick.major.size": 2,
+    "ytick.major.size": 2,
+}
+
+
+def as_svg(drawing: Drawing, pen: Pen) -> Markup:
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    text = io.StringIO()
+    with rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.simplefilter("ignore")
+        figure = Figure(figsize=(_WIDTH, drawing.height), layout="constrained")
+        drawing.draw(figure, pen)
+        figure.savefig(
+            text, format="svg", transparent=True, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    svg = text.getvalue()
+    svg = svg[svg.index("<svg") :]
+    svg = re.sub(r"'DejaVu Sans'[^;\"]*", "Report, sans-serif", svg)
+    # A style sheet in an inline SVG would apply to the whole page.
+    svg = re.sub(r"<style.*?</style>", "", svg, flags=re.DOTALL)
+    svg = re.sub(r"(?<=>)[^<>]+(?=</text>)", lambda match: pen.display.marked(match[0]), svg)
+    return Markup(re.sub(r' width="[^"]*" height="[^"]*"', ' role="img"', svg, count=1))
+
+
+@cache
+def _installed() -> dict[tuple[str, str], Illustrator]:
+    return {
+        (module.name, kind): illustrator
+        for module in find_modules()
+        for kind, illustrator in getattr(module.python("figures"), "FIGURES", {}).items()
+    }
+
+
+def figures_of(
+    findings: Mapping[str, Finding], lang: str, own: Mapping[tuple[str, str], Illustrator] = {}
+) -> list[Markup]:
+    """What the modules draw for one asset. `own` has the illustrators of modules that are not installed."""
+    drawn = []
+    for key in dict.fromkeys((finding.rule.module, finding.rule.kind) for finding in findings.values()):
+        illustrator = own.get(key) or _installed().get(key)
+        # An old run may lack a symbol that today's figure wants, and no figure is worth a lost report.
+        try:
+            if illustrator and (drawing := illustrator(findings)):
+                drawn.append(as_svg(drawing, Pen(lang, next(iter(findings.values())).display)))
+        except Exception:
+            continue
+    return drawn
