@@ -11,6 +11,7 @@ revision = "0001"
 down_revision = None
 
 TEXT, COUNT, POSITIVE, NOT_NEGATIVE, SIGNED = "text", "count", "positive", "not negative", "signed"
+_STATUSES = "'pass', 'fail', 'warn', 'no_data', 'out_of_range', 'error'"
 _FLOORS = {COUNT: "> 0", POSITIVE: "> 0", NOT_NEGATIVE: ">= 0", SIGNED: "> -1e15"}
 
 # The columns of each kind as this revision made them; a tuple lists the values of a choice.
@@ -257,6 +258,7 @@ def upgrade() -> None:
         sa.Column("plant_id", sa.Integer(), nullable=True),
         sa.Column("rules", sa.Text(), nullable=True),
         sa.Column("fingerprint", sa.Text(), nullable=False),
+        sa.Column("problems", sa.Text(), nullable=True),
         sa.ForeignKeyConstraint(["load_id"], ["inventory_load.id"], name=op.f("fk_run_load_id")),
         sa.ForeignKeyConstraint(["plant_id"], ["plant.id"], name=op.f("fk_run_plant_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_run")),
@@ -311,25 +313,24 @@ def upgrade() -> None:
         sa.Column("from_run", sa.Integer(), nullable=False),
         sa.Column("to_run", sa.Integer(), nullable=True),
         sa.Column("status", sa.Text(), nullable=False),
-        sa.Column("change", sa.Text(), nullable=False),
+        sa.Column("previous", sa.Text(), nullable=True),
+        sa.Column("since_run", sa.Integer(), nullable=False),
         sa.Column("value", sa.Double(), nullable=True),
         sa.Column("limit_value", sa.Double(), nullable=True),
         sa.Column("utilisation", sa.Double(), nullable=True),
         sa.Column("numbers", sa.LargeBinary(), nullable=False),
         sa.Column("detail", sa.Text(), nullable=False),
         sa.Column("fix", sa.Text(), nullable=True),
-        sa.Column("digest", sa.BigInteger(), nullable=False),
         sa.CheckConstraint(
             "(status IN ('pass', 'fail', 'warn')) = (value IS NOT NULL)", name=op.f("ck_finding_computed")
         ),
-        sa.CheckConstraint("change IN ('new', 'worse', 'better', 'same')", name=op.f("ck_finding_change")),
-        sa.CheckConstraint(
-            "status IN ('pass', 'fail', 'warn', 'no_data', 'out_of_range', 'error')", name=op.f("ck_finding_status")
-        ),
+        sa.CheckConstraint(f"previous IN ({_STATUSES})", name=op.f("ck_finding_previous")),
+        sa.CheckConstraint(f"status IN ({_STATUSES})", name=op.f("ck_finding_status")),
         sa.CheckConstraint("to_run > from_run", name=op.f("ck_finding_interval")),
         sa.ForeignKeyConstraint(["asset_id"], ["asset.id"], name=op.f("fk_finding_asset_id")),
         sa.ForeignKeyConstraint(["from_run"], ["run.id"], name=op.f("fk_finding_from_run")),
         sa.ForeignKeyConstraint(["rule_version_id"], ["rule_version.id"], name=op.f("fk_finding_rule_version_id")),
+        sa.ForeignKeyConstraint(["since_run"], ["run.id"], name=op.f("fk_finding_since_run")),
         sa.ForeignKeyConstraint(["to_run"], ["run.id"], name=op.f("fk_finding_to_run")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_finding")),
     )
@@ -342,6 +343,46 @@ def upgrade() -> None:
             sqlite_where=sa.text("to_run IS NULL"),
             postgresql_where=sa.text("to_run IS NULL"),
         )
+
+    op.create_table(
+        "tally",
+        sa.Column("plant_id", sa.Integer(), nullable=False),
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("counts", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["plant_id"], ["plant.id"], name=op.f("fk_tally_plant_id")),
+        sa.ForeignKeyConstraint(["run_id"], ["run.id"], name=op.f("fk_tally_run_id")),
+        sa.PrimaryKeyConstraint("plant_id", "run_id", name=op.f("pk_tally")),
+    )
+    op.create_table(
+        "waiver",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("asset_id", sa.Integer(), nullable=False),
+        sa.Column("rule", sa.Text(), nullable=False),
+        sa.Column("granted", sa.DateTime(), nullable=False),
+        sa.Column("granted_by", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("last_day", sa.Date(), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("utilisation", sa.Double(), nullable=True),
+        sa.Column("from_run", sa.Integer(), nullable=False),
+        sa.Column("to_run", sa.Integer(), nullable=True),
+        sa.Column("ending", sa.Text(), nullable=True),
+        sa.CheckConstraint(f"status IN ({_STATUSES})", name=op.f("ck_waiver_status")),
+        sa.CheckConstraint("ending IN ('expired', 'exceeded', 'revoked', 'replaced')", name=op.f("ck_waiver_ending")),
+        sa.CheckConstraint("(to_run IS NULL) = (ending IS NULL)", name=op.f("ck_waiver_ended")),
+        sa.ForeignKeyConstraint(["asset_id"], ["asset.id"], name=op.f("fk_waiver_asset_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_waiver")),
+    )
+    is_open = sa.text("to_run IS NULL")
+    op.create_index(
+        "uq_waiver_open", "waiver", ["asset_id", "rule"], unique=True, sqlite_where=is_open, postgresql_where=is_open
+    )
+    op.create_table(
+        "inbox_file",
+        sa.Column("path", sa.Text(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("path", name=op.f("pk_inbox_file")),
+    )
 
     for kind in _KINDS:
         _create_kind(kind)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from millaudit.catalog.reference import reference_list
 from millaudit.plugin import TEXT, Floats, Texts, floats, function, nearest_first, read_table
 
+PURE = True
 _FACTORS = read_table(__file__, "factors.csv")
 
 

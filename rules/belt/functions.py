@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from millaudit.plugin import TEXT, Floats, floats, function, nearest_first, read_table, sizes_from
 
+PURE = True
 # A pulley sold as 100 mm is the table's 4 in.
 UNDERSIZE = 0.98
 # The sizes that fixes choose from, which are our own list of the usual ones.

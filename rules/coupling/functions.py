@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from millaudit.plugin import Floats, floats, function, nearest_first, read_table
 
+PURE = True
 VARIANTS = read_table(__file__, "variants.csv")
 STANDARD = read_table(__file__, "standard.csv")
 SQUARE_TOLERANCE = 3.0  # mm; the nearest two squares are 12.7 mm apart

@@ -24,7 +24,7 @@ def mesh_at(known: Mapping[str, Any], distances: Sequence[float] | Floats) -> Me
 
 
 def _outline(mesh: Mesh) -> Any:
-    """Five teeth, as complex points. The data give one flank, so the other is its mirror at a usual thickness."""
+    """Seven teeth, as complex points. The data give one flank, so the other is its mirror at a usual thickness."""
     crank, offset, radius, normals = (part[0] for part in mesh.shape)
     arcs = (
         crank[arc] * np.exp(1j * offset[arc])
@@ -33,6 +33,9 @@ def _outline(mesh: Mesh) -> Any:
     )
     flank, pitch = np.concatenate(list(arcs))[::-1], mesh.pitch[0]
     axis = max(np.angle(flank[12]) + 0.23 * pitch, np.angle(flank[-1]))
+    # The arc R2 would cut the tooth off; below its working part the tooth runs straight down to the root circle.
+    flank = flank[(np.arange(len(flank)) >= 12) | (axis - np.angle(flank) > 0.15 * pitch)]
+    flank = np.append(mesh.profile.root_radius[0] * flank[0] / abs(flank[0]), flank)
     tooth = np.concatenate([flank, (np.conj(flank) * np.exp(2j * axis))[::-1]])
     return np.concatenate([*(tooth * np.exp(1j * pitch * step) for step in range(-3, 4)), [0]])
 

@@ -17,6 +17,7 @@ from .ranges import lower_tops as lower_tops
 from .ranges import narrower_ranges as narrower_ranges
 from .ranges import rounded_up as rounded_up
 
+PURE = True
 DISTANCES = 9
 _AT_ONCE = 100  # pairs of crowns, which bounds the memory taken
 _GEOMETRY = ("mm", "mm", "mm", "mm", "mm", "", "mm", "mm")

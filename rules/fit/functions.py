@@ -10,6 +10,7 @@ from millaudit.plugin import TEXT, Floats, Texts, floats, function, nearest_firs
 
 from .iso286 import deviations, parse_fit
 
+PURE = True
 # The hole-basis fits that fixes and designs choose from, by how easy they are to machine.
 FITS = [f"H{grade + 1}/{letter}{grade}" for grade in (6, 5) for letter in "nprstuvxz"] + ["H8/s7", "H8/u7", "H8/x7"]
 STRENGTHS = (200, 250, 300, 350, 400, 450, 500, 600, 700, 800, 900)  # MPa

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from millaudit.plugin import Floats, floats, function, sizes_from
 
+PURE = True
 # Our own list of the usual modules, in mm.
 MODULES = np.array([0.5, 0.6, 0.8, 1, 1.25, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20, 25, 32])
 MOST_BELTS = 12

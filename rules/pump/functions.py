@@ -8,6 +8,7 @@ from millaudit.plugin import Floats, floats, function, sizes_from
 
 from .beam import Beam, Solution
 
+PURE = True
 _UNITS = ["N", "mm", "N", "N", "N*mm", "N*mm", "N*mm"]
 
 

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from millaudit.plugin import Floats, function, sizes_from
 
+PURE = True
 # Our own list of the usual sizes of bar and of bearing bores, in mm.
 DIAMETERS = np.array(
     [

@@ -13,8 +13,13 @@ if TYPE_CHECKING:
     from millaudit.audit.results import Audit as Audit
     from millaudit.audit.rulebook import Rulebook as Rulebook
     from millaudit.audit.rulebook import load_rules as load_rules
+    from millaudit.catalog.care import backup_catalog as backup_catalog
+    from millaudit.catalog.care import check_catalog as check_catalog
+    from millaudit.catalog.care import restore_catalog as restore_catalog
+    from millaudit.catalog.care import upgrade_catalog as upgrade_catalog
     from millaudit.designing import run_design as run_design
     from millaudit.designing import run_simulation as run_simulation
+    from millaudit.doctor import check_installation as check_installation
     from millaudit.i18n import MillauditError as MillauditError
     from millaudit.intake.loading import load_inventory as load_inventory
     from millaudit.intake.plan import LoadSummary as LoadSummary
@@ -24,6 +29,13 @@ if TYPE_CHECKING:
     from millaudit.jobs import run_audit as run_audit
     from millaudit.jobs import run_demo as run_demo
     from millaudit.jobs import what_if as what_if
+    from millaudit.nightly.job import run_nightly as run_nightly
+    from millaudit.records import compare_runs as compare_runs
+    from millaudit.records import history as history
+    from millaudit.records import list_runs as list_runs
+    from millaudit.records import list_waivers as list_waivers
+    from millaudit.records import revoke_waiver as revoke_waiver
+    from millaudit.records import waive as waive
     from millaudit.reporting.output import write_report as write_report
     from millaudit.reporting.pdf import PangoMissing as PangoMissing
     from millaudit.reporting.sheet_output import write_sheet as write_sheet
@@ -39,6 +51,10 @@ _HOMES = {
     "designing": ["run_design", "run_simulation"],
     "reporting.sheet_output": ["write_sheet"],
     "reporting.output": ["write_report"],
+    "records": ["compare_runs", "history", "list_runs", "list_waivers", "revoke_waiver", "waive"],
+    "catalog.care": ["backup_catalog", "check_catalog", "restore_catalog", "upgrade_catalog"],
+    "doctor": ["check_installation"],
+    "nightly.job": ["run_nightly"],
     "reporting.pdf": ["PangoMissing"],
 }
 

@@ -3,6 +3,8 @@
 import errno
 import os
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,8 @@ _CAUSES = {
     errno.EROFS: "general.no_permission",
     errno.EISDIR: "general.is_folder",
     errno.ENOSPC: "general.disk_full",
+    errno.EDQUOT: "general.disk_full",
+    errno.EFBIG: "general.disk_full",
 }
 
 
@@ -26,21 +30,37 @@ def file_error(path: StrPath, error: OSError) -> MillauditError:
     return refuse(_CAUSES.get(error.errno or 0, "general.os_error"), path=path, cause=error.strerror)
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """Replace a file in one step, so that a power cut never leaves half of it in place of a good one."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+def _flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A file to write, which then takes the place of `path` in one step: a power cut never leaves half of it there."""
+    partial = path.parent / f".{path.name[:120]}.{os.getpid()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        partial.unlink(missing_ok=True)
         try:
-            with partial.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+            yield partial
+            _flush(partial)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise file_error(path, error) from error
+    # Windows and some network shares cannot flush a folder.
+    with suppress(OSError):
+        _flush(path.parent)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(content)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -7,18 +7,22 @@ from pathlib import Path
 from millaudit.audit.findings import Finding
 from millaudit.audit.results import Audit
 from millaudit.audit.rulebook import Rulebook, load_rules
-from millaudit.audit.running import audit_catalog, audit_inventory, read_audit, stray_limits
+from millaudit.audit.running import audit_inventory, stray_limits
+from millaudit.audit.stored_runs import audit_catalog, read_audit
+from millaudit.audit.waiving import with_waivers
 from millaudit.audit.what_if import WhatIf, try_values
 from millaudit.catalog.assets import read_inventory
 from millaudit.catalog.database import DEFAULT_CATALOG, transaction
 from millaudit.catalog.inventory import Inventory, find_asset
+from millaudit.catalog.machines import machines_with
+from millaudit.catalog.waivers import Stored, read_waivers
 from millaudit.files import StrPath, file_error
 from millaudit.i18n import package_folder, refuse
 from millaudit.intake.loading import Paths, load_inventory, read_files
 from millaudit.names import file_name
 from millaudit.reporting.output import write_report
 from millaudit.reporting.pdf import PangoMissing
-from millaudit.settings import Settings
+from millaudit.settings import read_settings
 
 DEMO_CATALOG = "millaudit-demo.db"
 
@@ -36,7 +40,7 @@ def check_inventory(
     book = rulebook or load_rules()
     inventory, summary = read_files(paths, plant=plant, kind=kind, decimal=decimal)
     # One file may be a part of the plant, so a limit for an asset that is not in it only earns a notice.
-    notices = (*summary.notes(), *stray_limits(book, inventory))
+    notices = (*summary.notes(), *stray_limits(book, inventory.assets))
     return replace(audit_inventory(book, inventory, only), notices=notices)
 
 
@@ -46,11 +50,13 @@ def run_audit(
     rulebook: Rulebook | None = None,
     plant: str | None = None,
     only: Sequence[str] = (),
+    fresh: bool = False,
 ) -> Audit:
-    """Audit the catalog, or one plant of it, and store the run. `only` names the rules or modules to run."""
-    book = rulebook or load_rules()
-    with transaction(db, write=True) as connection:
-        return audit_catalog(connection, book, plant, only)
+    """Audit the catalog, or one plant of it, and store the run. `only` names the rules or modules to run.
+
+    Machines that did not change since a run with the same rules keep their findings, unless `fresh`.
+    """
+    return audit_catalog(db, rulebook or load_rules(), plant, only, fresh=fresh)
 
 
 def read_run(run: int | None = None, *, db: StrPath = DEFAULT_CATALOG, plant: str | None = None) -> Audit:
@@ -62,7 +68,8 @@ def read_run(run: int | None = None, *, db: StrPath = DEFAULT_CATALOG, plant: st
 def current_inventory(*, db: StrPath = DEFAULT_CATALOG, around: str | None = None) -> Inventory:
     """The catalog's assets; or, much sooner, only the machines that an asset with the tag `around` is part of."""
     with transaction(db) as connection:
-        return read_inventory(connection)
+        near = read_inventory(connection, only=machines_with(connection, around)) if around else Inventory({})
+        return near if near.frames else read_inventory(connection)
 
 
 def _of_asset(audit: Audit, key: str, only: Iterable[str] | None = None) -> list[Finding]:
@@ -83,7 +90,9 @@ def explain(
     if run is None:
         inventory = current_inventory(db=db, around=tag)
         key = find_asset(inventory.assets, tag, plant)
-        findings = _of_asset(audit_inventory(rulebook or load_rules(), inventory.assembly(key), only), key)
+        audit = audit_inventory(rulebook or load_rules(), inventory.assembly(key), only)
+        with transaction(db) as connection:
+            findings = _of_asset(with_waivers(audit, read_waivers(connection, Stored.to_run.is_(None))), key)
     else:
         audit = read_run(run, db=db, plant=plant)
         wanted = [rule.id for rule in audit.rules.values() if not only or {rule.id, rule.module} & set(only)]
@@ -114,12 +123,15 @@ def run_demo(out: StrPath = "millaudit-demo", *, lang: str | None = None) -> tup
     except OSError as error:
         raise file_error(catalog, error) from error
     load_inventory(package_folder("db") / "demo", db=catalog)
-    audit = run_audit(db=catalog, rulebook=load_rules(config=Settings()))
+    settings = read_settings(package_folder("db") / "demo.toml")
+    audit = run_audit(db=catalog, rulebook=load_rules(config=settings))
     written: list[Path] = []
     instead: list[Path] = []
     for plant in audit.plants:
         try:
-            written.append(write_report(audit.of_plant(plant), Path(out) / f"{file_name(plant)}.pdf", lang=lang))
+            written.append(
+                write_report(audit.of_plant(plant), Path(out) / f"{file_name(plant)}.pdf", lang=lang, config=settings)
+            )
         except PangoMissing as error:
             instead += error.written
     if instead:

@@ -1,4 +1,4 @@
-"""`millaudit.toml`: a plant's own limits and rule modules."""
+"""`millaudit.toml`: a plant's own limits, rule modules, reports and mail."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,6 +6,9 @@ from typing import Annotated
 from pydantic import Field, StrictFloat, StringConstraints
 
 from millaudit.files import StrPath, read_toml
+from millaudit.i18n import Message, located, suggestion
+from millaudit.names import words
+from millaudit.plant_settings import MailSettings, NightlySettings, ReportSettings
 from millaudit.validation import Strict, validated
 
 DEFAULT_FILE = "millaudit.toml"
@@ -27,6 +30,10 @@ class LimitOverride(Strict):
 class SettingsFile(Strict):
     rules: list[str] = Field(default_factory=list)
     limits: list[LimitOverride] = Field(default_factory=list)
+    report: ReportSettings = ReportSettings()
+    plants: dict[str, ReportSettings] = Field(default_factory=dict)
+    mail: MailSettings | None = None
+    nightly: NightlySettings = NightlySettings()
 
 
 class Settings(SettingsFile):
@@ -35,6 +42,19 @@ class Settings(SettingsFile):
     @property
     def rule_folders(self) -> list[Path]:
         return [self.path.parent / folder for folder in self.rules]
+
+    def of_plant(self, plant: str | None) -> ReportSettings:
+        """With None, what holds for a report on several plants."""
+        own = next((of for name, of in self.plants.items() if plant and words(name) == words(plant)), self.report)
+        return self.report.model_copy(update={name: getattr(own, name) for name in own.model_fields_set})
+
+    def stray_plants(self, plants: list[str]) -> list[Message]:
+        """A misspelt plant would silently get no mail."""
+        return [
+            located(self.path, Message("nightly.unknown_plant", name=name, hint=suggestion(name, plants)))
+            for name in self.plants
+            if words(name) not in map(words, plants)
+        ]
 
 
 def read_settings(path: StrPath | None = None) -> Settings:

@@ -39,7 +39,7 @@ class Desk:
         rows = [_row(kind, asset, plant=self.plant, tag=str(number), **parent) for number, asset in enumerate(assets)]
         inventory = Inventory.of({kind: rows, "mill": [_row("mill", mill, plant=self.plant, tag="mill")] * bool(mill)})
         blank = audit_inventory(replace(self.book, rules={}), inventory)
-        table = Engine(self.book, inventory).findings(rules, fixes=False).assign(change="new")
+        table = Engine(self.book, inventory).findings(rules, fixes=False)
         found: list[dict[str, Finding]] = [{} for _ in assets]
         for finding in replace(blank, table=table, rules={rule.id: rule for rule in rules}).findings(table):
             found[int(finding.tag)][finding.rule.id] = replace(finding, typed=True)

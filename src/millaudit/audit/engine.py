@@ -16,6 +16,7 @@ from millaudit.catalog.inventory import Inventory
 from millaudit.plugin import Floats
 
 COLUMNS = ["asset", "rule", "status", "value", "limit", "utilisation", "numbers", "detail", "fix"]
+_TYPES = {"asset": int, "value": float, "limit": float, "utilisation": float}
 
 
 class Engine:
@@ -56,4 +57,5 @@ class Engine:
         with np.errstate(all="ignore"):
             for kind in dict.fromkeys(rule.kind for rule in rules if rule.kind in self.fleet.inventory.frames):
                 parts += self._of_kind(kind, [rule for rule in rules if rule.kind == kind], fixes)
-        return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS).astype({"asset": int})
+        table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS).astype(_TYPES)
+        return table.assign(previous=None, since_run=0, waiver=0)

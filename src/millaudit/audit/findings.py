@@ -3,6 +3,7 @@
 import json
 import struct
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -10,12 +11,15 @@ from millaudit.audit.compute import NOT_FINITE
 from millaudit.audit.remedies import NoFix, Proposal, read_fix
 from millaudit.audit.spec import PLACEHOLDER, Rule, Words
 from millaudit.catalog.kinds import KINDS
+from millaudit.catalog.waivers import Waiver
 from millaudit.display import PLAIN, Display
 from millaudit.i18n import Label, Message, Translatable, say
 from millaudit.names import capital
 
 BREACHED = ("fail", "warn")
 UNASSESSED = ("no_data", "out_of_range", "error")
+# How bad a status is, for `change`. Not knowing is worse than a warning, and better only than a failure.
+_RANK = {"pass": 0, "warn": 1, "no_data": 2, "out_of_range": 2, "error": 2, "fail": 3}
 
 
 @lru_cache(maxsize=4096)
@@ -56,12 +60,21 @@ class Finding:
     value: float | None
     limit: float | None
     utilisation: float | None
-    change: str
     numbers: bytes
     detail: str
     stored_fix: str | None
+    previous: str | None = None  # its status in the run before
+    since: datetime | None = None  # when it took its status
+    waiver: Waiver | None = None
     display: Display = PLAIN
     typed: bool = False  # its inputs came from a command's options, and not from an inventory
+
+    @property
+    def change(self) -> str:
+        if self.previous is None:
+            return "new"
+        step = _RANK[self.status] - _RANK[self.previous]
+        return "worse" if step > 0 else "better" if step < 0 else "same"
 
     @cached_property
     def _outcome(self) -> Proposal | NoFix | None:
@@ -155,6 +168,8 @@ class Finding:
             )
         if self.typed and how in ("own", "parent"):
             how = "typed"
+        if how in ("parent", "solved") and self.parent is None:
+            how += "_of_each"
         if how == "reference" and not about:
             how = "list"
         return say(f"findings.origin_{how}", lang, about=about, parent=self.parent)
@@ -167,9 +182,21 @@ class Finding:
             if name in self.origins and name in self.values and symbol.role != "step" and self.status not in UNASSESSED
         ]
 
+    def waived(self, lang: str) -> str:
+        if self.waiver is None:
+            return ""
+        terms = {"by": self.waiver.granted_by, "until": self.waiver.last_day, "reason": self.waiver.reason}
+        return say("findings.waived_by", lang, **terms)
+
     def notes(self, lang: str) -> list[str]:
         unfixed = [self.no_fix.text(lang)] if self.no_fix else []
-        texts = [*self.reasons(lang), *unfixed, *self.remarks(lang), *self.assumptions(lang)]
+        texts = [
+            *self.reasons(lang),
+            *unfixed,
+            *filter(None, [self.waived(lang)]),
+            *self.remarks(lang),
+            *self.assumptions(lang),
+        ]
         return [text.replace("\xa0", " ") for text in texts]
 
     def statement(self, lang: str) -> str:
@@ -196,7 +223,7 @@ class Finding:
             "utilisation": self.utilisation,
             "missing": self.missing,
             "notes": self.notes(lang),
-            "waived": False,
+            "waived": self.waiver is not None,
             "change": self.change,
             "fix": self.fix and {"set": self.fix.set, "text": self.fix.text(lang).replace("\xa0", " ")},
             "capacity": self.no_fix and self.no_fix.as_json(),

@@ -29,7 +29,7 @@ class Proposal:
             if value is None:
                 return "?"
             # A size to order is told whole; a figure that follows from it is rounded.
-            digits = 7 if value in self.set.values() else 3 if abs(value) < 100 else 4
+            digits = 7 if value in self.set.values() else 3 if abs(value) < 10 else 4
             return self.display.quantity(value, self.remedy.units[name], digits)
 
         return PLACEHOLDER.sub(lambda match: shown(match[1]), self.display.marked(words.text(lang)))

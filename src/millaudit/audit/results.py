@@ -12,8 +12,11 @@ import pandas as pd
 
 from millaudit.audit.findings import UNASSESSED, Finding
 from millaudit.audit.spec import SEVERITIES, Rule
+from millaudit.catalog.database import listed
 from millaudit.catalog.models import STATUSES
-from millaudit.catalog.runs import RunInfo
+from millaudit.catalog.runs import Counts, RunInfo
+from millaudit.catalog.waivers import Waiver
+from millaudit.display import PLAIN, Display
 from millaudit.i18n import Translatable, refuse
 
 # An asset's verdict is the first of these that any of its findings has. "unchecked": no rule applies to it.
@@ -55,6 +58,10 @@ class Audit:
     rules: Mapping[str, Rule]
     loaded: Mapping[int, datetime] = field(default_factory=dict)  # when each load was made
     notices: tuple[Translatable, ...] = ()
+    runs: Mapping[int, RunInfo] = field(default_factory=dict)  # this one and those before it
+    tallies: Mapping[int, Mapping[str, Counts]] = field(default_factory=dict)  # of those, by plant
+    waivers: Mapping[int, Waiver] = field(default_factory=dict)  # that held in this run, or lapsed in it
+    displays: Mapping[str, Display] = field(default_factory=dict)  # by plant
 
     @cached_property
     def summary(self) -> dict[str, int]:
@@ -86,10 +93,31 @@ class Audit:
         assets = self.assets[kept].assign(parent_position=moved[self.assets["parent_position"].to_numpy()[kept]])
         table = self.table[kept[self.table["asset"].to_numpy()]]
         table = table.assign(asset=moved[table["asset"].to_numpy()])
-        return replace(self, run=replace(self.run, plant=plant), assets=assets, table=table)
+        return replace(
+            self,
+            run=replace(self.run, plant=plant),
+            assets=assets,
+            table=table,
+            tallies={run: {plant: plants[plant]} for run, plants in self.tallies.items() if plant in plants},
+            waivers={number: waiver for number, waiver in self.waivers.items() if waiver.plant == plant},
+        )
+
+    def tally(self) -> dict[str, Counts]:
+        """For each plant: its findings by status, how many are waived, and its assets by verdict."""
+        codes, plants = pd.factorize(self.assets["plant"])
+        of_findings, status, verdicts = (
+            codes[self.table["asset"].to_numpy()],
+            self.table["status"].to_numpy(),
+            self.verdicts.to_numpy(),
+        )
+        counted = {name: of_findings[status == name] for name in STATUSES}
+        counted["waived"] = of_findings[self.table["waiver"].to_numpy() > 0]
+        counted |= {f"assets_{verdict}": codes[verdicts == verdict] for verdict in VERDICTS}
+        counts = {name: np.bincount(of, minlength=len(plants)).tolist() for name, of in counted.items()}
+        return {plant: {name: of[code] for name, of in counts.items()} for code, plant in enumerate(plants)}
 
     def _severity(self, table: pd.DataFrame) -> "pd.Series[Any]":
-        return table["rule"].map({name: SEVERITIES.index(rule.severity) for name, rule in self.rules.items()})
+        return table["rule"].map({name: rule.rank for name, rule in self.rules.items()})
 
     def in_order(self, table: pd.DataFrame | None = None) -> pd.DataFrame:
         """Findings by plant, tag and rule."""
@@ -115,23 +143,27 @@ class Audit:
             pd.Series([self.rules[name] for name in table["rule"]], dtype=object),
             *(
                 table[name]
-                for name in ("status", "value", "limit", "utilisation", "change", "numbers", "detail", "fix")
+                for name in ("status", "value", "limit", "utilisation", "numbers", "detail", "fix", "previous")
             ),
         ]
-        for row in zip(*(c.astype(object).where(c.notna(), None).tolist() for c in columns), strict=True):
-            yield Finding(*row)
+        rows = zip(*map(listed, columns), strict=True)
+        for row, since, waiver in zip(rows, table["since_run"].tolist(), table["waiver"].tolist(), strict=True):
+            began = self.runs[since].started if since in self.runs else None
+            yield Finding(*row, since=began, waiver=self.waivers.get(waiver), display=self.displays.get(row[0], PLAIN))  # type: ignore[misc]
 
     def __iter__(self) -> Iterator[Finding]:
         return self.findings(self.in_order())
 
     def exit_status(self, fail_on: Iterable[str] = ()) -> int:
-        """0 if nothing fails, 1 if something does, 2 if a rule is in error or there was nothing to audit."""
+        """0 if nothing fails unwaived, 1 if something does, 2 if the job was not done in full."""
         chosen = read_fail_on(fail_on)
-        if self.table.empty or self.summary["error"]:
+        if self.table.empty or self.summary["error"] or self.run.problems:
             return 2
         statuses = ["fail", *(status for word in chosen for status in _WIDENING.get(word, ()))]
         least = max((SEVERITIES.index(word) for word in chosen if word in SEVERITIES), default=len(SEVERITIES))
-        counted = self.table["status"].isin(statuses) & (self._severity(self.table) <= least)
+        counted = (
+            self.table["status"].isin(statuses) & (self._severity(self.table) <= least) & (self.table["waiver"] == 0)
+        )
         return int("never" not in chosen and counted.any())
 
     def as_json(self, lang: str = "en") -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from millaudit.audit.binding import Namespace, bind_rule, blaming, kind_of
@@ -12,7 +13,7 @@ from millaudit.audit.limits import Override, bind_overrides
 from millaudit.audit.spec import Example, Rule, RuleFile, SharedFile
 from millaudit.catalog.kinds import KINDS, Field
 from millaudit.files import StrPath, read_toml
-from millaudit.i18n import refuse, suggestion
+from millaudit.i18n import package_folder, refuse, suggestion
 from millaudit.plugin import Function
 from millaudit.settings import Settings, read_settings
 from millaudit.validation import validated
@@ -24,6 +25,7 @@ class Module:
     functions: dict[str, Function]
     shared_files: dict[Path, SharedFile]
     rule_files: dict[Path, RuleFile]
+    pure: bool  # its findings depend on nothing but an asset's machine, so those of an unchanged one still stand
     shared: dict[str, Namespace] = field(default_factory=dict)  # by kind
     fixes: dict[str, BoundFix] = field(default_factory=dict)
 
@@ -34,6 +36,14 @@ class Provider:
 
     module: str
     symbol: str
+
+
+@cache
+def _engine_digest() -> str:
+    engine = Path(__file__).parent
+    files = [*sorted(engine.glob("*.py")), *sorted((package_folder("db") / "reference").glob("*.csv"))]
+    files += [engine.parent / name for name in ("units.txt", "catalog/kinds.toml", "catalog/reference.py")]
+    return hashlib.sha256(b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)).hexdigest()
 
 
 @dataclass
@@ -59,16 +69,17 @@ class Rulebook:
         return [rule for rule in self.rules.values() if rule.kind == kind]
 
     def fingerprint(self, rules: Iterable[Rule]) -> str:
-        """Changes when any of these rules does, or a limit that the settings give it."""
+        """Changes when any of these rules does, a limit that the settings give it, a reference list or the engine."""
         parts = [rule.fingerprint + repr([o for o in self.overrides if o.rule == rule.id]) for rule in rules]
-        return hashlib.sha256("".join(sorted(parts)).encode()).hexdigest()[:12]
+        return hashlib.sha256("".join([_engine_digest(), *sorted(parts)]).encode()).hexdigest()[:12]
 
 
 def _read_module(folder: ModuleFolder) -> Module:
     python = folder.python("functions")
     members: Mapping[str, object] = vars(python) if python else {}
     declared = {name: getattr(member, "millaudit", None) for name, member in members.items()}
-    module = Module(folder, {name: f for name, f in declared.items() if isinstance(f, Function)}, {}, {})
+    functions = {name: function for name, function in declared.items() if isinstance(function, Function)}
+    module = Module(folder, functions, {}, {}, pure=python is None or members.get("PURE") is True)
     for path in folder.toml_files:
         if path.name.startswith("shared"):
             module.shared_files[path] = validated(SharedFile, read_toml(path), path)

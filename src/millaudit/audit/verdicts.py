@@ -129,13 +129,13 @@ def record(rule: Rule, scope: Scope, verdicts: Verdicts) -> pd.DataFrame:
     rows = np.flatnonzero(verdicts.status != NOT_APPLICABLE)
     columns = {
         "asset": scope.group.positions[rows],
-        "rule": rule.id,
+        "rule": np.full(len(rows), rule.id, dtype=object),
         "status": STATUS_NAMES[verdicts.status[rows]],
         "value": verdicts.value[rows],
         "limit": verdicts.limit[rows],
         "utilisation": verdicts.utilisation[rows],
         "numbers": np.array(_numbers(rule, scope, verdicts.flags, rows), dtype=object),
         "detail": _details(rule, scope, verdicts.flags, rows),
-        "fix": None,
+        "fix": np.full(len(rows), None, dtype=object),
     }
-    return pd.DataFrame(columns, index=rows)
+    return pd.DataFrame({name: pd.Series(of, rows, dtype=of.dtype) for name, of in columns.items()})

@@ -5,12 +5,13 @@ from datetime import UTC, datetime
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, func, insert, or_, select
+from sqlalchemy import Connection, func, insert, select
 from sqlalchemy.orm import aliased
 
-from millaudit.catalog.database import close_rows, insert_frame, new_ids, read_frame
+from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids, read_frame
 from millaudit.catalog.inventory import Inventory, asset_keys, typed_frame
 from millaudit.catalog.kinds import KINDS
+from millaudit.catalog.machines import as_of
 from millaudit.catalog.models import DETAILS, Asset, AssetVersion, Load, Plant, Source
 from millaudit.names import identity
 
@@ -23,14 +24,13 @@ def plant_ids(connection: Connection) -> dict[str, int]:
     return dict(connection.execute(select(Plant.name, Plant.id).order_by(Plant.key)).all())
 
 
-def _as_of(load: int | None) -> Any:
-    if load is None:
-        return AssetVersion.to_load.is_(None)
-    return (AssetVersion.from_load <= load) & or_(AssetVersion.to_load.is_(None), AssetVersion.to_load > load)
+def read_inventory(
+    connection: Connection, *, load: int | None = None, plant: str | None = None, only: list[int] | None = None
+) -> Inventory:
+    """The inventory now, or as a load left it; with `only`, the assets with those ids.
 
-
-def read_inventory(connection: Connection, *, load: int | None = None, plant: str | None = None) -> Inventory:
-    """The inventory now, or as a load left it. Rows also carry `asset_id`, `version_id` and `from_load`."""
+    Rows also carry `asset_id`, `version_id` and `from_load`.
+    """
     parent = aliased(Asset)
     frames = {}
     for kind, details in DETAILS.items():
@@ -56,9 +56,12 @@ def read_inventory(connection: Connection, *, load: int | None = None, plant: st
             .join(Plant, Plant.id == Asset.plant_id)
             .join(Source, Source.id == AssetVersion.source_id)
             .outerjoin(parent, parent.id == AssetVersion.parent_id)
-            .where(_as_of(load), *([] if plant is None else [Plant.name == plant]))
+            .where(as_of(load), *([] if plant is None else [Plant.name == plant]))
         )
-        frame = read_frame(connection, query)
+        lots = (
+            [query] if only is None else [query.where(AssetVersion.asset_id.in_(lot)) for lot in in_lots(only or [0])]
+        )
+        frame = pd.concat([read_frame(connection, lot) for lot in lots])
         if len(frame):
             frame.index = pd.Index(frame.pop("key"), dtype=object, name="key")
             frames[kind] = typed_frame(KINDS[kind], frame.sort_values("asset_id"))

@@ -1,156 +1,121 @@
 """Opening a catalog, and moving whole frames in and out of it."""
 
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, func, inspect, make_url, select
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import Connection, Integer, func, select, update
 
+from millaudit.catalog import schema
+from millaudit.catalog.address import Address, address
+from millaudit.catalog.connecting import connect
 from millaudit.files import StrPath, file_error
-from millaudit.i18n import MillauditError, package_folder, refuse
+from millaudit.i18n import refuse
 
 DEFAULT_CATALOG = "millaudit.db"
-# The revisions of `migrations/`, oldest first. Listing them here spares most commands the import of Alembic.
-REVISIONS = ("0001",)
-LOCK_WAIT_SECONDS = 15.0
-
-_CAUSES = {
-    sqlite3.SQLITE_BUSY: "catalog.locked",
-    sqlite3.SQLITE_LOCKED: "catalog.locked",
-    sqlite3.SQLITE_NOTADB: "catalog.not_a_catalog",
-    sqlite3.SQLITE_CORRUPT: "catalog.damaged",
-    sqlite3.SQLITE_FULL: "general.disk_full",
-    sqlite3.SQLITE_READONLY: "general.no_permission",
-    sqlite3.SQLITE_CANTOPEN: "catalog.cannot_open",
-}
+_IDS_AT_ONCE = 10_000  # well under what either database takes in one statement
+_ROWS_AT_ONCE = 50_000
 
 
-def catalog_path(db: StrPath) -> Path:
-    """The file that a path or a `sqlite:///` URL names."""
-    if "://" not in str(db):
-        return Path(db)
-    try:
-        url = make_url(str(db))
-    except (ArgumentError, ValueError):
-        url = None
-    if url is None or url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
-        # Only the scheme is repeated: the rest may hold a password.
-        raise refuse("catalog.unsupported_url", scheme=str(db).partition("://")[0])
-    return Path(url.database)
-
-
-def _engine(path: Path, *, write: bool, foreign_keys: bool = True) -> Engine:
-    # sqlite3's own transactions leave out DDL and savepoints, so they are turned off and BEGIN is sent here.
-    # The journal stays the default one: WAL does not work on a network share.
-    engine = create_engine(
-        URL.create("sqlite", database=str(path)),
-        poolclass=NullPool,
-        connect_args={"isolation_level": None, "timeout": LOCK_WAIT_SECONDS},
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute(f"PRAGMA foreign_keys = {int(foreign_keys)}")
-        connection.execute("PRAGMA cache_size = -65536")
-
-    @event.listens_for(engine, "begin")
-    def begin(connection: Connection) -> None:
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
-
-    return engine
-
-
-def _revision(connection: Connection, path: Path) -> str | None:
-    """The catalog's revision; None for a database that holds nothing yet."""
-    tables = set(inspect(connection).get_table_names())
-    if not tables:
-        return None
-    if not {"alembic_version", "asset_version"} <= tables:
-        raise refuse("catalog.not_a_catalog", path=path)
-    revision = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
-    if revision not in REVISIONS:
-        raise refuse("catalog.newer", path=path, revision=revision)
-    return str(revision)
-
-
-def _upgrade(path: Path, revision: str | None) -> None:
-    from alembic import command
-    from alembic.config import Config
-
-    if revision is not None:
-        backup = path.with_name(f"{path.name}.{revision}.bak")
-        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(backup)) as copy:
-            source.backup(copy)
-    config = Config()
-    config.set_main_option("script_location", str(package_folder("migrations")).replace("%", "%%"))
-    # With foreign keys on, rebuilding a table would act on its children; they are checked afterwards instead.
-    with _engine(path, write=True, foreign_keys=False).begin() as connection:
-        config.attributes["connection"] = connection
-        command.upgrade(config, "head")
-        if connection.exec_driver_sql("PRAGMA foreign_key_check").first():
-            raise refuse("catalog.damaged", path=path)
-
-
-def _explained(path: Path, error: BaseException | None) -> MillauditError:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    return refuse(_CAUSES.get(code, "catalog.failed"), path=path, cause=error)
-
-
-def holds_catalog(db: StrPath) -> bool:
-    path = catalog_path(db)
+def _has_content(path: Path) -> bool:
     return path.exists() and (path.is_dir() or path.stat().st_size > 0)
 
 
-@contextmanager
-def transaction(db: StrPath, *, write: bool = False, create: bool = False) -> Iterator[Connection]:
-    """One transaction on a catalog at the current revision: all of it is stored, or none."""
-    path = catalog_path(db)
+def stored_revision(place: Address) -> str | None:
+    """None if there is no catalog yet. Nothing is created or changed."""
     try:
-        if create:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        elif not holds_catalog(path):
-            raise refuse("catalog.none_yet", path=path)
+        if place.path and not _has_content(place.path):
+            return None
     except OSError as error:
-        raise file_error(path, error) from error
-    try:
-        with _engine(path, write=False).begin() as connection:
-            revision = _revision(connection, path)
-        if revision is None and not create:
-            raise refuse("catalog.none_yet", path=path)
-        if revision != REVISIONS[-1]:
-            _upgrade(path, revision)
-        with _engine(path, write=write).begin() as connection:
-            yield connection
-    except DBAPIError as error:
-        raise _explained(path, error.orig) from error
-    except sqlite3.Error as error:
-        raise _explained(path, error) from error
+        raise file_error(str(place), error) from error
+    with connect(place) as connection:
+        return schema.revision_of(connection, place)
+
+
+def holds_catalog(db: StrPath | Address) -> bool:
+    return stored_revision(address(db)) is not None
+
+
+def bring_up_to_date(place: Address, revision: str | None) -> Path | None:
+    """Create a catalog, or back one up and migrate it. Gives the backup."""
+    from millaudit.catalog.copying import copy_to_file
+
+    backup = None
+    if revision is not None:
+        backup = Path(f"{place.path or place.name}.{revision}.bak")
+        copy_to_file(place, backup)
+    elif place.path:
+        try:
+            place.path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise file_error(place.path, error) from error
+    with connect(place, write=True, foreign_keys=False) as connection:
+        schema.migrate(connection, place)
+    return backup
+
+
+@contextmanager
+def transaction(db: StrPath | Address, *, write: bool = False, create: bool = False) -> Iterator[Connection]:
+    """One transaction on a catalog at the current revision: all of it is stored, or none."""
+    place = address(db)
+    revision = stored_revision(place)
+    if revision is None and not create:
+        raise refuse("catalog.none_yet", path=place)
+    if revision != schema.REVISIONS[-1]:
+        bring_up_to_date(place, revision)
+    with connect(place, write=write) as connection:
+        yield connection
 
 
 def read_frame(connection: Connection, query: Any) -> pd.DataFrame:
-    result = connection.execute(query)
-    return pd.DataFrame(list(map(tuple, result)), columns=list(result.keys()), dtype=object)
+    """Every column as objects, straight from the driver: for queries of numbers, texts and bytes."""
+    with connection.execute(query) as result:
+        names, cursor = list(result.keys()), result.cursor
+        lots = iter(lambda: cursor.fetchmany(_ROWS_AT_ONCE), [])
+        cells = np.fromiter(chain.from_iterable(chain.from_iterable(lots)), dtype=object)
+    return pd.DataFrame(cells.reshape(-1, len(names)), columns=names, dtype=object, copy=False)
+
+
+def listed(values: Any) -> list[Any]:
+    """A column as plain Python values, with None for a blank."""
+    return values.to_numpy(dtype=object, na_value=None).tolist()  # type: ignore[no-any-return]
+
+
+def _cells(values: "pd.Series[Any]", whole: bool) -> list[Any]:
+    if values.dtype.kind in "iu":
+        return values.tolist()
+    return listed(values.astype("Int64") if whole else values)
 
 
 def insert_frame(connection: Connection, table: Any, frame: pd.DataFrame) -> None:
-    """Insert every row through the driver's own `executemany`, which skips SQLAlchemy's work per row."""
-    if frame.empty:
-        return
-    table = getattr(table, "__table__", table)
-    statement = table.insert().compile(connection, column_keys=list(frame.columns))
-    columns = [frame[name].astype(object).where(frame[name].notna(), None) for name in statement.positiontup]
-    connection.exec_driver_sql(str(statement), list(zip(*(c.tolist() for c in columns), strict=True)))
+    """Insert every row through the driver itself, which skips SQLAlchemy's work per row."""
+    table, quote = getattr(table, "__table__", table), connection.dialect.identifier_preparer.quote
+    into = f"{quote(table.name)} ({', '.join(map(quote, frame.columns))})"
+    for first in range(0, len(frame), _ROWS_AT_ONCE):
+        lot = frame.iloc[first : first + _ROWS_AT_ONCE]
+        rows = zip(*(_cells(lot[name], isinstance(table.c[name].type, Integer)) for name in lot), strict=True)
+        cursor = connection.connection.cursor()
+        if connection.dialect.name == "sqlite":
+            cursor.executemany(f"INSERT INTO {into} VALUES ({', '.join('?' * lot.shape[1])})", rows)  # type: ignore[arg-type]
+        else:
+            with cursor.copy(f"COPY {into} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        cursor.close()
+
+
+def in_lots(ids: list[int]) -> Iterator[list[int]]:
+    return (ids[first : first + _IDS_AT_ONCE] for first in range(0, len(ids), _IDS_AT_ONCE))
 
 
 def close_rows(connection: Connection, end: Any, ids: list[int], at: int) -> None:
     """End the intervals with these ids, by setting their column `end`."""
-    if ids:
-        statement = f"UPDATE {end.table.name} SET {end.name} = ? WHERE id = ?"
-        connection.exec_driver_sql(statement, [(at, row) for row in ids])
+    for lot in in_lots(ids):
+        connection.execute(update(end.table).where(end.table.c.id.in_(lot)).values({end.name: at}))
 
 
 def new_ids(connection: Connection, model: Any, count: int) -> range:

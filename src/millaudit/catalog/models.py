@@ -4,13 +4,13 @@ History is kept as intervals, so the catalog grows with changes and not with nig
 holds from one load until another, and a finding from one run until another. The open one has no end.
 """
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import (
-    BigInteger,
     CheckConstraint,
     Column,
+    Date,
     DateTime,
     Double,
     ForeignKey,
@@ -40,7 +40,7 @@ class Base(DeclarativeBase):
             "ix": "ix_%(table_name)s_%(column_0_N_name)s",
         }
     )
-    type_annotation_map = {str: Text, float: Double, bytes: LargeBinary, datetime: DateTime}  # noqa: RUF012
+    type_annotation_map = {str: Text, float: Double, bytes: LargeBinary, datetime: DateTime, date: Date}  # noqa: RUF012
 
 
 def _one_of(column: str, values: Any) -> CheckConstraint:
@@ -211,6 +211,17 @@ class Run(Base):
     plant_id: Mapped[int | None] = mapped_column(ForeignKey(Plant.id))
     rules: Mapped[str | None]
     fingerprint: Mapped[str]
+    problems: Mapped[str | None]  # JSON: what went wrong that night, in each language
+
+
+class Tally(Base):
+    """The counts of one plant in one run, so that trends and lists of runs need no findings."""
+
+    __tablename__ = "tally"
+
+    plant_id: Mapped[int] = mapped_column(ForeignKey(Plant.id), primary_key=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey(Run.id), primary_key=True)
+    counts: Mapped[str]  # JSON
 
 
 class Finding(Base):
@@ -219,7 +230,7 @@ class Finding(Base):
     __tablename__ = "finding"
     __table_args__ = (
         _one_of("status", STATUSES),
-        _one_of("change", ("new", "worse", "better", "same")),
+        _one_of("previous", STATUSES),
         CheckConstraint("to_run > from_run", name="interval"),
         CheckConstraint("(status IN ('pass', 'fail', 'warn')) = (value IS NOT NULL)", name="computed"),
         _one_open("finding", "to_run", "asset_id", "rule"),
@@ -232,11 +243,45 @@ class Finding(Base):
     from_run: Mapped[int] = mapped_column(ForeignKey(Run.id))
     to_run: Mapped[int | None] = mapped_column(ForeignKey(Run.id))
     status: Mapped[str]
-    change: Mapped[str]  # in `from_run`; in the later runs it is "same"
+    previous: Mapped[str | None]  # the status before `from_run`, if it had one
+    since_run: Mapped[int] = mapped_column(ForeignKey(Run.id))  # from which it has had this status without a break
     value: Mapped[float | None]
     limit_value: Mapped[float | None]
     utilisation: Mapped[float | None]
     numbers: Mapped[bytes]  # the rule's numeric symbols in their order, as little-endian doubles
     detail: Mapped[str]  # JSON: where each input came from, what was missing, which notes apply
     fix: Mapped[str | None]  # JSON
-    digest: Mapped[int] = mapped_column(BigInteger)  # of all the above, to tell a change without reading it
+
+
+class Waiver(Base):
+    """An accepted risk. It holds in the runs from `from_run` up to `to_run`, which need not have been made yet."""
+
+    __tablename__ = "waiver"
+    __table_args__ = (
+        _one_of("status", STATUSES),
+        _one_of("ending", ("expired", "exceeded", "revoked", "replaced")),
+        CheckConstraint("(to_run IS NULL) = (ending IS NULL)", name="ended"),
+        _one_open("waiver", "to_run", "asset_id", "rule"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    asset_id: Mapped[int] = mapped_column(ForeignKey(Asset.id))
+    rule: Mapped[str]
+    granted: Mapped[datetime]
+    granted_by: Mapped[str]
+    reason: Mapped[str]
+    last_day: Mapped[date]
+    status: Mapped[str]  # with the utilisation, what it was granted for
+    utilisation: Mapped[float | None]
+    from_run: Mapped[int]
+    to_run: Mapped[int | None]
+    ending: Mapped[str | None]
+
+
+class InboxFile(Base):
+    """A file that the nightly job has loaded, so that it is not loaded again until it changes."""
+
+    __tablename__ = "inbox_file"
+
+    path: Mapped[str] = mapped_column(primary_key=True)
+    digest: Mapped[str]

@@ -1,23 +1,19 @@
-"""Storing a run as the difference from the one before, and reading any run back whole."""
+"""The runs of a catalog, and the counts that each left for each plant."""
 
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from typing import Any
 
-import numpy as np
-import pandas as pd
-from sqlalchemy import ColumnElement, Connection, insert, or_, select
+from sqlalchemy import Connection, func, insert, or_, select
 
 from millaudit.catalog.assets import plant_ids
-from millaudit.catalog.database import close_rows, insert_frame, new_ids, read_frame
-from millaudit.catalog.models import Asset, Finding, Plant, RuleVersion, Run
-from millaudit.i18n import refuse
+from millaudit.catalog.database import new_ids
+from millaudit.catalog.models import Plant, Run, Tally
+from millaudit.i18n import LANGUAGES, Label, Translatable, refuse
 
-# How bad a status is, for `change`. Not knowing is worse than a warning, and better only than a failure.
-RANK = {"pass": 0, "warn": 1, "no_data": 2, "out_of_range": 2, "error": 2, "fail": 3}
-
-_STORED = ["rule", "status", "value", "limit", "utilisation", "numbers", "detail", "fix"]
+Counts = dict[str, int]
 
 
 @dataclass(frozen=True)
@@ -31,73 +27,56 @@ class RunInfo:
     load: int | None = None
     plant: str | None = None
     rules: tuple[str, ...] | None = None
+    problems: tuple[Translatable, ...] = ()  # what the nightly job met before it, such as a bad file
 
 
-def _in_scope(run: RunInfo) -> list[ColumnElement[bool]]:
-    conditions: list[ColumnElement[bool]] = []
-    if run.plant is not None:
-        conditions.append(Finding.asset_id.in_(select(Asset.id).join(Plant).where(Plant.name == run.plant)))
-    if run.rules is not None:
-        conditions.append(Finding.rule.in_(run.rules))
-    return conditions
+def next_run(connection: Connection) -> int:
+    return new_ids(connection, Run, 1)[0]
 
 
-def _rule_version_ids(connection: Connection, definitions: Mapping[str, tuple[str, str]]) -> dict[str, int]:
-    stored = dict(connection.execute(select(RuleVersion.fingerprint, RuleVersion.id)).all())
-    for rule, (fingerprint, definition) in definitions.items():
-        if fingerprint not in stored:
-            stored[fingerprint] = new_ids(connection, RuleVersion, 1)[0]
-            values = {"rule": rule, "fingerprint": fingerprint, "definition": definition}
-            connection.execute(insert(RuleVersion).values(id=stored[fingerprint], **values))
-    return {rule: stored[fingerprint] for rule, (fingerprint, _) in definitions.items()}
-
-
-def store_run(
-    connection: Connection, run: RunInfo, findings: pd.DataFrame, definitions: Mapping[str, tuple[str, str]]
-) -> tuple[RunInfo, "pd.Series[str]"]:
-    """Store the findings that differ from the open ones; give the numbered run and each finding's `change`.
-
-    `definitions` holds the fingerprint and the JSON of each rule.
-    """
-    number = new_ids(connection, Run, 1)[0]
+def add_run(connection: Connection, run: RunInfo) -> RunInfo:
+    run = replace(run, id=next_run(connection))
+    problems = [{lang: problem.text(lang) for lang in LANGUAGES} for problem in run.problems]
     connection.execute(
         insert(Run).values(
-            id=number,
+            id=run.id,
             started=run.started.astimezone(UTC).replace(tzinfo=None),
             version=run.version,
             load_id=run.load,
             plant_id=None if run.plant is None else plant_ids(connection)[run.plant],
             rules=None if run.rules is None else json.dumps(run.rules),
             fingerprint=run.fingerprint,
+            problems=json.dumps(problems) if problems else None,
         )
     )
-    rows = findings[_STORED].rename(columns={"limit": "limit_value"})
-    rows["rule_version_id"] = rows["rule"].map(_rule_version_ids(connection, definitions))
-    hashed = rows.assign(numbers=rows["numbers"].map(bytes.hex), fix=rows["fix"].fillna(""))
-    rows["digest"] = pd.util.hash_pandas_object(hashed, index=False).to_numpy().view(np.int64)
-    rows["asset_id"] = findings["asset_id"].astype(np.int64)
+    return run
 
-    columns = (Finding.id, Finding.asset_id, Finding.rule, Finding.status, Finding.digest)
-    before = read_frame(connection, select(*columns).where(Finding.to_run.is_(None), *_in_scope(run)))
-    before = before.astype({"id": np.int64, "asset_id": np.int64, "digest": np.int64})
-    pairs = [pd.MultiIndex.from_frame(frame[["asset_id", "rule"]]) for frame in (before, rows)]
-    previous = pairs[0].get_indexer(pairs[1])
 
-    # A last entry stands in for "no previous finding", which is position -1.
-    same = (previous >= 0) & (np.append(before["digest"], 0)[previous] == rows["digest"].to_numpy())
-    step = rows["status"].map(RANK).to_numpy() - np.append(before["status"].map(RANK), 0)[previous]
-    rows["change"] = np.select([previous < 0, step > 0, step < 0], ["new", "worse", "better"], "same")
+def _info(row: Any) -> RunInfo:
+    return RunInfo(
+        id=row.id,
+        started=row.started.replace(tzinfo=UTC),
+        version=row.version,
+        fingerprint=row.fingerprint,
+        load=row.load_id,
+        plant=row.name,
+        rules=None if row.rules is None else tuple(json.loads(row.rules)),
+        problems=tuple(map(Label, json.loads(row.problems or "[]"))),
+    )
 
-    close_rows(connection, Finding.to_run, before["id"].drop(index=previous[same]).tolist(), number)
-    insert_frame(connection, Finding, rows[~same].assign(from_run=number))
-    return replace(run, id=number), rows["change"]
+
+_RUNS = select(Run, Plant.name).outerjoin(Plant)
+
+
+def read_runs(connection: Connection) -> dict[int, RunInfo]:
+    return {row.id: _info(row) for row in connection.execute(_RUNS.order_by(Run.id))}
 
 
 def find_run(connection: Connection, number: int | None = None, plant: str | None = None) -> RunInfo:
     """A run by its number, else the latest; in either case one that covered the plant, if one is named."""
-    query = select(Run, Plant.name).outerjoin(Plant).order_by(Run.id.desc()).limit(1)
+    query = _RUNS.order_by(Run.id.desc()).limit(1)
     if number is not None:
-        query = query.where(Run.id == min(number, 2**62))
+        query = query.where(Run.id == max(min(number, 2**31 - 1), 0))
     elif plant is not None:
         query = query.where(or_(Run.plant_id.is_(None), Plant.name == plant))
     row = connection.execute(query).first()
@@ -105,27 +84,31 @@ def find_run(connection: Connection, number: int | None = None, plant: str | Non
         raise refuse("catalog.no_run_yet" if number is None else "catalog.unknown_run", run=number)
     if plant is not None and row.name not in (None, plant):
         raise refuse("catalog.run_of_other_plant", run=number, plant=row.name)
-    return RunInfo(
-        id=row.id,
-        started=row.started.replace(tzinfo=UTC),
-        version=row.version,
-        fingerprint=row.fingerprint,
-        load=row.load_id,
-        plant=plant or row.name,
-        rules=None if row.rules is None else tuple(json.loads(row.rules)),
-    )
+    return replace(_info(row), plant=plant or row.name)
 
 
-def read_findings(connection: Connection, run: RunInfo) -> tuple[pd.DataFrame, dict[str, str]]:
-    """A run's findings, and the JSON of each rule as it stood then."""
-    query = select(Finding).where(
-        Finding.from_run <= run.id, or_(Finding.to_run.is_(None), Finding.to_run > run.id), *_in_scope(run)
-    )
-    rows = read_frame(connection, query).rename(columns={"limit_value": "limit"})
-    rows["change"] = rows["change"].where(rows["from_run"] == run.id, "same")
-    versions = select(RuleVersion.rule, RuleVersion.definition).where(
-        RuleVersion.id.in_(rows["rule_version_id"].unique().tolist())
-    )
-    findings = rows[["asset_id", *_STORED, "change"]]
-    numeric = dict.fromkeys(["value", "limit", "utilisation"], float)
-    return findings.astype(numeric), dict(connection.execute(versions).all())
+def last_runs(connection: Connection, plant: str | None = None) -> dict[str, RunInfo]:
+    """The latest run that covered each plant, or the one plant."""
+    latest = select(Plant.name, func.max(Tally.run_id)).join(Tally).group_by(Plant.name)
+    numbers = dict(connection.execute(latest if plant is None else latest.where(Plant.name == plant)).all())
+    runs = {row.id: _info(row) for row in connection.execute(_RUNS.where(Run.id.in_(set(numbers.values()))))}
+    return {name: runs[number] for name, number in numbers.items()}
+
+
+def add_tallies(connection: Connection, run: int, tallies: Mapping[str, Counts]) -> None:
+    plants = plant_ids(connection)
+    counted = {plant: {name: count for name, count in counts.items() if count} for plant, counts in tallies.items()}
+    rows = [
+        {"plant_id": plants[plant], "run_id": run, "counts": json.dumps(of, separators=(",", ":"))}
+        for plant, of in counted.items()
+    ]
+    connection.execute(insert(Tally), rows)
+
+
+def read_tallies(connection: Connection, plant: str | None = None) -> dict[int, dict[str, Counts]]:
+    """By run and plant. A count that is left out is 0."""
+    query = select(Tally.run_id, Plant.name, Tally.counts).join(Plant).order_by(Tally.run_id)
+    tallies: dict[int, dict[str, Counts]] = {}
+    for run, name, counts in connection.execute(query if plant is None else query.where(Plant.name == plant)):
+        tallies.setdefault(run, {})[name] = json.loads(counts)
+    return tallies

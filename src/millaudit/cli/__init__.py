@@ -1,6 +1,6 @@
 """The `millaudit` command. Each command imports what it needs when it runs, to keep `--help` quick."""
 
-from millaudit.cli import auditing, designing, inventory, rules
+from millaudit.cli import auditing, care, designing, inventory, records, rules
 from millaudit.cli.base import Root, version_option
 
 main = Root("millaudit", help="cli.help_main", params=[version_option()])
@@ -15,5 +15,13 @@ for command in (
     rules.rules,
     designing.design,
     designing.what_if,
+    care.nightly,
+    records.runs,
+    records.diff,
+    records.history,
+    records.waive,
+    records.waivers,
+    care.database,
+    care.doctor,
 ):
     main.add_command(command)

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 import click
 
 import millaudit
-from millaudit.cli.base import command, language, option, tell, together
+from millaudit.cli.base import chosen_language, command, language, option, tell, together
 from millaudit.cli.inventory import reading_options
 from millaudit.cli.printing import audit_text, summary_text, tell_notices
 from millaudit.i18n import Message
 
 if TYPE_CHECKING:
     from millaudit.audit.results import Audit
+    from millaudit.audit.rulebook import Rulebook
 
 only_option = option("--rule", "only", multiple=True, metavar="ID")
 detail_option = option("--detail", type=click.Choice(["summary", "standard", "full"]), default="standard")
@@ -36,7 +37,9 @@ def _check_options(format: str | None, output: str | None, fail_on: tuple[str, .
         report_format(output)
 
 
-def _conclude(audit: "Audit", format: str | None, output: str | None, passes: bool, fail_on: tuple[str, ...]) -> None:
+def _conclude(
+    audit: "Audit", book: "Rulebook", format: str | None, output: str | None, passes: bool, fail_on: tuple[str, ...]
+) -> None:
     from millaudit.files import write_whole
     from millaudit.reporting import tables
 
@@ -45,7 +48,7 @@ def _conclude(audit: "Audit", format: str | None, output: str | None, passes: bo
         if format == "table":
             write_whole(Path(output), (audit_text(audit, passes=passes) + "\n").encode())
         else:
-            millaudit.write_report(audit, output, lang=language(), format=format)
+            millaudit.write_report(audit, output, lang=chosen_language(), format=format, config=book.settings)
         tell(summary_text(audit), err=format in ("json", "csv"))
         tell(Message("cli.written", path=output), err=format in ("json", "csv"))
     elif format in ("json", "csv"):
@@ -92,14 +95,16 @@ def check(
         raise millaudit.MillauditError(Message("cli.output_is_input", path=output))
     book = millaudit.load_rules(folders, config)
     result = millaudit.check_inventory(paths, rulebook=book, plant=plant, kind=kind, decimal=decimal, only=only)
-    _conclude(result, format, output, passes, fail_on)
+    _conclude(result, book, format, output, passes, fail_on)
 
 
 @command("audit", "db", "config", "folders")
 @option("--plant", metavar="NAME")
+@option("--fresh", is_flag=True)
 @outcome_options
 def audit(
     plant: str | None,
+    fresh: bool,
     only: tuple[str, ...],
     format: str | None,
     output: str | None,
@@ -110,20 +115,24 @@ def audit(
     folders: tuple[str, ...],
 ) -> None:
     _check_options(format, output, fail_on)
-    result = millaudit.run_audit(db=db, rulebook=millaudit.load_rules(folders, config), plant=plant, only=only)
-    _conclude(result, format, output, passes, fail_on)
+    book = millaudit.load_rules(folders, config)
+    result = millaudit.run_audit(db=db, rulebook=book, plant=plant, only=only, fresh=fresh)
+    _conclude(result, book, format, output, passes, fail_on)
 
 
-@command("report", "db")
+@command("report", "db", "config")
 @option("-o", "--output", required=True, metavar="FILE")
 @option("--plant", metavar="NAME")
 @option("--run", type=int, metavar="N")
 @detail_option
-def report(output: str, plant: str | None, run: int | None, detail: str, db: str) -> None:
+def report(output: str, plant: str | None, run: int | None, detail: str, db: str, config: str | None) -> None:
+    from millaudit.settings import read_settings
+
     _check_options(None, output, ())
     result = millaudit.read_run(run, db=db, plant=plant)
     tell_notices(result.notices)
-    tell(Message("cli.written", path=millaudit.write_report(result, output, lang=language(), detail=detail)))
+    path = millaudit.write_report(result, output, lang=chosen_language(), detail=detail, config=read_settings(config))
+    tell(Message("cli.written", path=path))
 
 
 @command("explain", "db", "config", "folders")

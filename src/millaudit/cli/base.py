@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -19,6 +20,21 @@ _MOST_PROBLEMS = 1000
 
 def language() -> str:
     return str(click.get_current_context().find_root().obj)
+
+
+def chosen_language() -> str | None:
+    """The language of `--lang`, which goes before a plant's own; None if it was not given."""
+    return click.get_current_context().meta.get("millaudit.lang")
+
+
+def _remember_language(ctx: click.Context, _: click.Parameter, lang: str | None) -> None:
+    ctx.meta["millaudit.lang"] = lang
+
+
+def tell_json(content: object) -> None:
+    import json
+
+    click.echo(json.dumps(content, allow_nan=False))
 
 
 def tell(message: Translatable | str, *, err: bool = False) -> None:
@@ -115,7 +131,9 @@ def _use_utf8() -> None:
 def _stop(problems: Sequence[Translatable], lang: str) -> NoReturn:
     if (more := len(problems) - _MOST_PROBLEMS - 1) > 0:
         problems = [*problems[:_MOST_PROBLEMS], Message("general.and_more", count=more), problems[-1]]
-    click.echo("\n".join(problem.text(lang).rstrip() for problem in problems), err=True)
+    text = "\n".join(problem.text(lang).rstrip() for problem in problems)
+    # A catalog's address given in the wrong place would be repeated whole.
+    click.echo(re.sub(r"(:/+[^\s:/@]*:)\S*(?=@)|(password=)[^\s&]*", r"\1\2***", text), err=True)
     sys.exit(CANNOT_DO)
 
 
@@ -172,13 +190,14 @@ def _common_options(wanted: Sequence[str]) -> Decorator:
         )
 
     return together(
-        common("db", "--db", envvar="MILLAUDIT_DB", default="millaudit.db", metavar="PATH"),
+        common("db", "--db", envvar="MILLAUDIT_DB", default="millaudit.db", metavar="PATH|URL"),
         common("config", "--config", envvar="MILLAUDIT_CONFIG", metavar="FILE"),
         common("folders", "--rules", "folders", multiple=True, metavar="DIR"),
         click.option(
             "--lang",
             type=click.Choice(LANGUAGES, case_sensitive=False),
             expose_value=False,
+            callback=_remember_language,
             help="cli.help_option_lang",
         ),
     )
@@ -198,3 +217,6 @@ def option(*declarations: str, key: str | None = None, **settings: Any) -> Decor
     """An option whose help is `cli.help_option_<key>`, by default its own name."""
     name = max((d for d in declarations if d.startswith("-")), key=len).lstrip("-").replace("-", "_")
     return click.option(*declarations, help=f"cli.help_option_{key or name}", **settings)
+
+
+table_or_json = option("--format", type=click.Choice(["table", "json"], case_sensitive=False), default="table")

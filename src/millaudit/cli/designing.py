@@ -1,6 +1,5 @@
 """Commands that rule modules offer, and `what-if`."""
 
-import json
 import sys
 from itertools import pairwise
 from pathlib import Path
@@ -9,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import millaudit
-from millaudit.cli.base import Group, command, language, option, tell
-from millaudit.cli.printing import table_text
+from millaudit.cli.base import Group, command, language, option, table_or_json, tell, tell_json
+from millaudit.cli.printing import table_text, verdict_text
 from millaudit.i18n import Message, refuse, say
 
 if TYPE_CHECKING:
@@ -85,12 +84,6 @@ design = Offered("design", "DESIGNS", "run_design")
 simulate = Offered("simulate", "SIMULATIONS", "run_simulation")
 
 
-def _verdict(finding: "Finding | None") -> str:
-    from millaudit.reporting.wording import percent, status_name
-
-    return "–" if finding is None else f"{status_name(finding.status, language())} {percent(finding.utilisation)}"
-
-
 def _value(finding: "Finding | None") -> str:
     return finding.shown("value", language()) if finding and finding.value is not None else ""
 
@@ -121,7 +114,7 @@ def _tell_highest(highest: "HighestLoad | None") -> None:
 @click.argument("tag")
 @click.argument("values", nargs=-1, metavar="[FIELD=VALUE]...")
 @option("--plant", key="plant_of_tag", metavar="NAME")
-@option("--format", type=click.Choice(["table", "json"], case_sensitive=False), default="table")
+@table_or_json
 def what_if(
     tag: str,
     values: tuple[str, ...],
@@ -139,10 +132,10 @@ def what_if(
     result = millaudit.what_if(tag, typed, db=db, rulebook=millaudit.load_rules(folders, config), plant=plant)
     lang = language()
     if format == "json":
-        click.echo(json.dumps(result.as_json(lang)))
+        tell_json(result.as_json(lang))
     else:
         rows = [
-            [found.tag, found.rule.id, _verdict(before), _verdict(after), _value(after)]
+            [found.tag, found.rule.id, verdict_text(before), verdict_text(after), _value(after)]
             for before, after in result.pairs
             if (found := after or before) and (before, after) in result.changed
         ]

@@ -8,10 +8,12 @@ from millaudit.cli.base import language, tell
 from millaudit.i18n import Message, say
 
 if TYPE_CHECKING:
+    from millaudit.audit.findings import Finding
     from millaudit.audit.results import Audit
 
 _MOST_ROWS = 200
-_NUMERIC = {"value", "limit", "utilisation", "added", "changed", "unchanged"}
+_MOST_FIXES = 30
+_NUMERIC = {"value", "limit", "utilisation", "added", "changed", "unchanged", "days_open", "run", "number"}
 
 
 def table_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -27,7 +29,9 @@ def table_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in columns:
         table.add_column(
-            say(f"report.{column}", language()), justify="right" if column in _NUMERIC else "left", overflow="fold"
+            say(f"report.{column}", language()),
+            justify="right" if column in _NUMERIC or column.startswith("n_") else "left",
+            overflow="fold",
         )
     for row in rows:
         table.add_row(*(Text("" if cell is None else str(cell)) for cell in row))
@@ -38,6 +42,12 @@ def table_text(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(line.rstrip() for line in text.getvalue().replace("\xa0", " ").splitlines())
 
 
+def verdict_text(finding: "Finding | None") -> str:
+    from millaudit.reporting.wording import percent, shown_status
+
+    return "–" if finding is None else f"{shown_status(finding, language())} {percent(finding.utilisation)}"
+
+
 def summary_text(audit: "Audit") -> str:
     lang, verdicts = language(), audit.verdicts.value_counts()
     counts = {verdict: int(verdicts.get(verdict, 0)) for verdict in ("fail", "unassessed", "warn", "pass", "unchecked")}
@@ -45,6 +55,8 @@ def summary_text(audit: "Audit") -> str:
         say("cli.checks_summary", lang, total=len(audit.table), **audit.summary),
         say("cli.assets_summary", lang, total=len(audit.assets), **counts),
     ]
+    if waived := int((audit.table["waiver"] > 0).sum()):
+        lines.append(say("report.waived_count", lang, count=waived))
     if audit.table.empty:
         lines.append(say("findings.nothing_audited", lang))
     return "\n".join(lines)
@@ -53,14 +65,14 @@ def summary_text(audit: "Audit") -> str:
 def audit_text(audit: "Audit", *, passes: bool = False) -> str:
     """What is breached, what could not be assessed, and the totals."""
     from millaudit.audit.findings import BREACHED, UNASSESSED
-    from millaudit.reporting.wording import percent, status_name
+    from millaudit.reporting.wording import action, percent, shown_status
 
     lang, parts = language(), []
     for statuses in ((*BREACHED, *["pass"] * passes), UNASSESSED):
         ranked = audit.ranked(*statuses)
         computed = statuses != UNASSESSED
         rows = [
-            [status_name(f.status, lang), f.plant, f.tag, f.rule.id]
+            [shown_status(f, lang), f.plant, f.tag, f.rule.id]
             + (
                 [f.shown("value", lang), f.shown("limit", lang), percent(f.utilisation)]
                 if computed
@@ -71,6 +83,9 @@ def audit_text(audit: "Audit", *, passes: bool = False) -> str:
         if rows:
             last = ("value", "limit", "utilisation") if computed else ("reason",)
             parts.append(table_text(("status", "plant", "tag", "rule", *last), rows))
+        fixed = (f for f in audit.findings(ranked.head(_MOST_FIXES)) if f.status == "fail")
+        if fixes := dict.fromkeys(f"{f.tag}: {action(f, lang)}".replace("\xa0", " ") for f in fixed):
+            parts.append("\n".join(fixes))
         if len(ranked) > len(rows):
             parts.append(say("cli.more_rows", lang, count=len(ranked) - len(rows)))
     return "\n\n".join([*parts, summary_text(audit)])

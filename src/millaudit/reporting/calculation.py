@@ -1,14 +1,16 @@
 """A finding's worked calculation: its inputs and their origins, then symbol = formula = numbers = result."""
 
 import ast
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from millaudit import units
 from millaudit.audit.findings import BREACHED, Finding
 from millaudit.audit.formula import bounds, names_in, parse
 from millaudit.audit.spec import BoundSymbol
-from millaudit.numerals import show_number
+from millaudit.i18n import say
 from millaudit.reporting.notation import PlainText, Printer
+from millaudit.reporting.wording import read_from
 
 _DIGITS = 5
 
@@ -33,6 +35,15 @@ class Calculation:
     given: list[Given]
     lines: list[Line]
     check: str  # empty if nothing was computed
+    abridged: bool = False
+
+    def after(self, earlier: Sequence["Calculation"]) -> "Calculation":
+        """Without the inputs and steps that stand above it on the same sheet. Its last step always stays."""
+        given = [item for item in self.given if not any(item in other.given for other in earlier)]
+        lines = [line for line in self.lines[:-1] if not any(line in other.lines for other in earlier)] + self.lines[
+            -1:
+        ]
+        return Calculation(given, lines, self.check, len(given) + len(lines) < len(self.given) + len(self.lines))
 
 
 @dataclass(frozen=True)
@@ -57,7 +68,7 @@ class _Writer:
             known = self.finding.values.get(name)
             if name in numbers and isinstance(known, float):
                 scale = units.size(self.finding.rule.symbols[name].unit) / units.size(numbers[name])
-                return self.style.literal(show_number(known * scale, _DIGITS))
+                return self.style.number(known * scale, _DIGITS)
             return self.value(name)
 
         return [Printer(self.style, self.symbol)(node), Printer(self.style, value, with_values=True)(node)]
@@ -69,7 +80,15 @@ class _Writer:
             parts = worked[:1]
         else:
             parts = [self.symbol(name), *(worked[:1] if isinstance(node, ast.Name) else worked), self.value(name)]
-        return Line(symbol.label.text(self.lang), parts, symbol.cite.text(self.lang) if symbol.cite else "")
+        # An empirical formula takes bare numbers, which mean nothing without their units.
+        used = names_in(formula) if formula else []
+        cite = [symbol.cite.text(self.lang)] if symbol.cite else []
+        cite += [
+            say("report.symbol_in", self.lang, symbol=other, unit=units.pretty(unit))
+            for other, unit in symbol.numbers.items()
+            if unit and other in used
+        ]
+        return Line(symbol.label.text(self.lang), parts, "; ".join(cite))
 
     def check(self) -> str:
         finding, style = self.finding, self.style
@@ -105,6 +124,8 @@ def calculation(finding: Finding, lang: str, style: PlainText) -> Calculation:
             lines.append(writer.line(name, symbol, formula))
         else:
             printed = writer.symbol(name) if name in quoted else ""
-            given.append(Given(printed, symbol.label.text(lang), writer.value(name), finding.origin(name, lang)))
+            own = symbol.role == "input" and name not in finding.origins
+            origin = (own and read_from(finding, lang)) or finding.origin(name, lang)
+            given.append(Given(printed, symbol.label.text(lang), writer.value(name), origin))
     given.sort(key=lambda item: not item.symbol)
     return Calculation(given, lines, "" if finding.value is None else writer.check())

@@ -1,98 +1,170 @@
-"""What goes into a report. WeasyPrint lays out about 100 table rows a second, so every list has a bound."""
+"""What goes into a printed report. WeasyPrint lays out about 100 table rows a second, so every list has a bound."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
+from markupsafe import Markup
 
-from millaudit.audit.findings import BREACHED, UNASSESSED, Finding
-from millaudit.audit.results import VERDICTS, Audit
+from millaudit.audit.findings import Finding
+from millaudit.audit.results import Audit
 from millaudit.audit.spec import Rule
+from millaudit.audit.waiving import Standing, day_of, standings
+from millaudit.display import Display
+from millaudit.reporting import lists
+from millaudit.reporting.calculation_sheets import CalculationSheet, calculation_sheets
+from millaudit.reporting.drawing import Illustrators, figures_of
+from millaudit.reporting.overview import Overview, PlantRow
 
-FIRST_ACTIONS = 5
+T = TypeVar("T")
+DETAILS = ("summary", "standard", "full")
+MOST_PAGES = {"summary": 2, "standard": 60}
+NAMED_FAILURES = 300
+# The rows that a standard report gives to each list, and how many of them a page holds.
+_ROWS = {"parts": (70, 38), "watch": (40, 42), "warnings": (40, 22), "gaps": (25, 32), "unassessed": (50, 22)}
+_ROWS |= {"waivers": (30, 20), "passes": (150, 50), "plants": (45, 45), "limits": (6, 0)}
+_SUMMARY_ROWS = {"parts": 10, "gaps": 4, "plants": 14}
+_FIXED_PAGES = 7  # the first, contents, methods, signatures, and what page breaks waste
 
 
 @dataclass(frozen=True)
-class Bounds:
-    """How many of each are printed; None for all."""
-
-    sheets: int | None
-    breaches: int | None
-    unassessed: int | None
-    passes: int | None
-
-
-DETAILS = {"summary": Bounds(0, 0, 0, 0), "standard": Bounds(40, 300, 120, 160), "full": Bounds(None, None, None, None)}
-
-
-@dataclass(frozen=True)
-class Listing:
-    findings: list[Finding]
+class Listing(Generic[T]):
+    items: Sequence[T]
     left_out: int
 
 
 @dataclass(frozen=True)
 class Contents:
     audit: Audit
+    lang: str
     detail: str
+    display: Display
+    illustrators: Illustrators
+    room: float = 1.0  # lowered when the pages came out too many
 
-    def _listing(self, table: pd.DataFrame, most: int | None) -> Listing:
-        shown = table if most is None else table.head(most)
+    @cached_property
+    def overview(self) -> Overview:
+        return Overview(self.audit)
+
+    def _most(self, name: str) -> int | None:
+        if self.detail == "full":
+            return None
+        return int(self.room * (_SUMMARY_ROWS.get(name, 0) if self.detail == "summary" else _ROWS[name][0]))
+
+    def _cut(self, name: str, items: Sequence[T]) -> Listing[T]:
+        shown = items[: self._most(name)]
+        return Listing(shown, len(items) - len(shown))
+
+    def _findings(self, name: str, table: pd.DataFrame) -> Listing[Finding]:
+        shown = table.iloc[: self._most(name)]
         return Listing(list(self.audit.findings(shown)), len(table) - len(shown))
 
-    @cached_property
-    def _breaches(self) -> pd.DataFrame:
-        return self.audit.ranked(*BREACHED)
-
-    @cached_property
-    def assets(self) -> dict[str, int]:
-        counts = self.audit.verdicts.value_counts()
-        return {verdict: int(counts.get(verdict, 0)) for verdict in VERDICTS}
+    @property
+    def first(self) -> list[Finding]:
+        crowded = bool(self.audit.run.problems) + (self.room < 1 and self.detail == "summary")
+        return self.overview.first(5 - crowded)
 
     @property
-    def checked(self) -> int:
-        return len(self.audit.assets) - self.assets["unchecked"]
+    def terse(self) -> bool:
+        """Whether the action list must do with the name of each check, to name every asset within the pages."""
+        return self.detail != "full" and (len(self.actions.items) > 120 or self.room < 1)
 
     @cached_property
-    def incomplete(self) -> int:
-        """Assets with a check that could not be made, also those that fail another."""
-        return int(self.audit.table.loc[self.audit.table["status"].isin(UNASSESSED), "asset"].nunique())
-
-    @property
-    def verdict(self) -> str:
-        return next((verdict for verdict in VERDICTS if self.assets[verdict]), "unchecked")
-
-    @cached_property
-    def first(self) -> Listing:
-        """The worst finding of each of the worst assets."""
-        return self._listing(self._breaches.drop_duplicates("asset"), FIRST_ACTIONS)
+    def actions(self) -> Listing[lists.Action]:
+        failures = self.overview.breaches[self.overview.breaches["status"] == "fail"]
+        assets = failures["asset"].unique()
+        most = {"summary": 0, "standard": int(NAMED_FAILURES * min(4 * self.room, 1)), "full": None}[self.detail]
+        named = assets[:most]
+        return Listing(lists.actions(self.audit, failures[failures["asset"].isin(named)]), len(assets) - len(named))
 
     @cached_property
-    def sheets(self) -> list[Finding]:
-        return self._listing(self._breaches, DETAILS[self.detail].sheets).findings
+    def parts(self) -> Listing[lists.Part]:
+        every = lists.parts(self.audit, self.lang)
+        wanted = {part.text for part in sorted(every, key=lambda part: -part.quantity)[: self._most("parts")]}
+        return Listing([part for part in every if part.text in wanted], len(every) - len(wanted))
 
     @cached_property
-    def other_breaches(self) -> Listing:
-        return self._listing(self._breaches.iloc[len(self.sheets) :], DETAILS[self.detail].breaches)
+    def warnings(self) -> Listing[Finding]:
+        return self._findings("warnings", self.overview.breaches[self.overview.breaches["status"] == "warn"])
 
     @cached_property
-    def unassessed(self) -> Listing:
-        return self._listing(self.audit.ranked("error", "no_data", "out_of_range"), DETAILS[self.detail].unassessed)
+    def watch(self) -> Listing[Finding]:
+        return self._findings("watch", lists.watched(self.audit))
 
     @cached_property
-    def passes(self) -> Listing:
-        """By tag; if not all fit, those nearest their limits."""
+    def gaps(self) -> Listing[lists.Gap]:
+        return self._cut("gaps", lists.gaps(self.audit))
+
+    @cached_property
+    def unassessed(self) -> Listing[list[Finding]]:
+        """An asset's checks that could not be made for one reason share a row."""
+        listing = self._findings("unassessed", self.audit.ranked("error", "out_of_range", "no_data"))
+        rows: dict[Any, list[Finding]] = {}
+        for finding in listing.items:
+            rows.setdefault((finding.plant, finding.tag, finding.statement(self.lang)), []).append(finding)
+        return Listing(list(rows.values()), listing.left_out)
+
+    @cached_property
+    def waivers(self) -> Listing[tuple[Standing, str]]:
+        """Each with its state that night; those that need attention first."""
+        day, run = day_of(self.audit), self.audit.run.id
+        found = [
+            (standing, standing.state(day, run))
+            for standing in standings(self.audit, list(self.audit.waivers.values()))
+        ]
+        return self._cut("waivers", sorted(found, key=lambda item: (item[1] == "active", item[0].waiver.last_day)))
+
+    @cached_property
+    def plants(self) -> Listing[PlantRow]:
+        return self._cut("plants", self.overview.plants if len(self.audit.plants) > 1 else [])
+
+    @cached_property
+    def passes(self) -> Listing[Finding]:
+        """All or none: a part of them would tell nothing that the watch list does not."""
         passes = self.audit.table[self.audit.table["status"] == "pass"]
-        most = DETAILS[self.detail].passes
-        nearest = passes if most is None else self.audit.in_order(passes).nlargest(most, "utilisation")
-        return Listing(list(self.audit.findings(self.audit.in_order(nearest))), len(passes) - len(nearest))
+        if self.detail == "full" or len(passes) > (self._most("passes") or 0):
+            return Listing([], 0 if self.detail == "full" else len(passes))
+        return self._findings("passes", self.audit.in_order(passes))
 
     @cached_property
     def unchecked(self) -> dict[str, list[str]]:
         """The tags to which no rule applies, by kind."""
         assets = self.audit.assets[(self.audit.verdicts == "unchecked").to_numpy()]
-        return {str(kind): sorted(tags) for kind, tags in assets.groupby("kind")["tag"]}
+        return {str(kind): tags.tolist() for kind, tags in assets.groupby("kind")["tag"]}
+
+    @cached_property
+    def sheets(self) -> Listing[CalculationSheet]:
+        """As many as the pages that the lists leave; `left_out` counts assets."""
+        ranked, full = self.audit.ranked("fail", "warn", *["pass"] * (self.detail == "full")), self.detail == "full"
+        if self.detail == "summary" or ranked.empty:
+            return Listing([], 0)
+        taken = sum(len(getattr(self, name).items) / rows for name, (_, rows) in _ROWS.items() if rows)
+        free = (MOST_PAGES["standard"] - _FIXED_PAGES - taken - len(self.actions.items) / 13) * self.room**2
+        sheets = []
+        for sheet in calculation_sheets(self.audit, ranked, passes=full):
+            if (free := free - sheet.pages) < 0 and not full:
+                break
+            sheets.append(sheet)
+        return Listing(sheets, ranked["asset"].nunique() - sum(len(sheet.positions) for sheet in sheets))
+
+    @cached_property
+    def sheet_of(self) -> dict[tuple[str, str], int]:
+        return {(of.plant, of.tag): number for number, sheet in enumerate(self.sheets.items, 1) for of in sheet.assets}
+
+    def figures(self, sheet: CalculationSheet) -> list[Markup]:
+        return figures_of(sheet.findings, self.lang, self.illustrators)
+
+    @cached_property
+    def methods(self) -> list[tuple[Rule, Listing[lists.LimitUsed]]]:
+        rules = [self.audit.rules[name] for name in sorted(self.audit.table["rule"].unique())]
+        used = (list(lists.limits_used(self.audit, rule, self.lang, self.display)) for rule in rules)
+        return [
+            (rule, self._cut("limits", limits) if self.room == 1 else Listing(limits[:3], len(limits[3:])))
+            for rule, limits in zip(rules, used, strict=True)
+        ]
 
     @property
-    def rules(self) -> list[Rule]:
-        return [self.audit.rules[name] for name in sorted(self.audit.table["rule"].unique())]
+    def sources(self) -> list[str]:
+        return list(dict.fromkeys(rule.citation.text(self.lang) for rule, _ in self.methods if rule.citation))

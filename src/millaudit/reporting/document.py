@@ -1,74 +1,66 @@
-"""The report as one HTML file that needs nothing else: its styles and fonts are inside it."""
+"""Documents as HTML that needs nothing else: styles, fonts and pictures are inside it."""
 
-import base64
-import re
-from datetime import datetime
-from functools import cache, partial
+import traceback
+from datetime import date, datetime
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from babel.dates import format_date
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup
+from jinja2 import Environment, StrictUndefined, TemplateSyntaxError
 
-from millaudit.audit.results import Audit
 from millaudit.catalog.kinds import KINDS
-from millaudit.i18n import package_folder, say
+from millaudit.i18n import MillauditError, package_folder, refuse, say
 from millaudit.names import capital
 from millaudit.reporting import wording
 from millaudit.reporting.calculation import calculation
-from millaudit.reporting.contents import Contents
 from millaudit.reporting.notation import Html
+from millaudit.reporting.styling import Look
 
-_FONTS = {400: "Inter-Regular.woff2", 600: "Inter-SemiBold.woff2"}
-
-
-@cache
-def _style() -> Markup:
-    folder = package_folder("reports")
-    faces = [
-        f"@font-face {{ font-family: Report; font-weight: {weight}; "
-        f"src: url(data:font/woff2;base64,{base64.b64encode((folder / 'fonts' / name).read_bytes()).decode()}); }}"
-        for weight, name in _FONTS.items()
-    ]
-    return Markup("\n".join([(folder / "report.css").read_text(encoding="utf-8"), *faces]))
+_WORDING = ("status_name", "source_of", "read_from", "action", "further_advice")
 
 
-def _date(moment: datetime, lang: str) -> str:
-    return format_date(moment.astimezone().date(), "long", locale={"en": "en_GB"}.get(lang, lang))
+def _date(moment: date, lang: str, format: str = "long") -> str:
+    day = moment.astimezone().date() if isinstance(moment, datetime) else moment
+    return format_date(day, format, locale={"en": "en_GB"}.get(lang, lang)).replace("\u202f", " ")
 
 
-@cache
-def _environment(lang: str) -> Environment:
+def _cut(text: object, length: int) -> str:
+    return str(text) if len(str(text)) <= length else str(text)[: length - 1].rstrip() + "…"
+
+
+def _environment(lang: str, look: Look) -> Environment:
     environment = Environment(
-        loader=FileSystemLoader(package_folder("reports") / "templates"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+        loader=look.loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.globals |= {
         "lang": lang,
-        "style": _style(),
+        "look": look,
         "kinds": KINDS,
+        "script": lambda name: (package_folder("reports") / name).read_text(encoding="utf-8"),
         "t": lambda key, **parameters: say(key if "." in key else f"report.{key}", lang, **parameters),
     }
     environment.filters |= {
         "date": partial(_date, lang=lang),
+        "short_date": partial(_date, lang=lang, format="d MMM y"),
         "capital": capital,
-        "first_sentence": lambda text: re.split(r"(?<=\.) (?=[A-ZÁÉÍÓÚ])", text)[0],
+        "cut": _cut,
         "percent": wording.percent,
-        "calculation": partial(calculation, lang=lang, style=Html()),
-        **{
-            name: partial(getattr(wording, name), lang=lang)
-            for name in ("status_name", "source_of", "read_from", "action")
-        },
+        "calculation": lambda finding: calculation(finding, lang, Html(finding.display)),
+        **{name: partial(getattr(wording, name), lang=lang) for name in _WORDING},
     }
     return environment
 
 
-def render(template: str, lang: str, **context: Any) -> str:
-    return _environment(lang).get_template(template).render(context)
-
-
-def as_html(audit: Audit, lang: str, detail: str = "standard") -> str:
-    return render("report.html", lang, audit=audit, contents=Contents(audit, detail))
+def render(template: str, lang: str, look: Look | None = None, **context: Any) -> str:
+    look = look or Look()
+    try:
+        return _environment(lang, look).get_template(template).render(context)
+    except MillauditError:
+        raise
+    except Exception as error:
+        places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+        places += [(error.filename or "", error.lineno)] if isinstance(error, TemplateSyntaxError) else []
+        if own := [place for place in places if look.templates and Path(place[0]).is_relative_to(look.templates)]:
+            raise refuse("report.bad_template", path=own[-1][0], line=own[-1][1], cause=error) from error
+        raise

@@ -1,10 +1,11 @@
 """Figures as SVG, whose text is set in the report's own font."""
 
 import io
+import os
 import re
 import warnings
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from markupsafe import Markup
 
@@ -12,6 +13,7 @@ from millaudit.audit.discovery import find_modules
 from millaudit.audit.findings import Finding
 from millaudit.sheets import GREY, INK, Drawing, Illustrator, Pen
 
+Illustrators = Mapping[tuple[str, str], Illustrator]
 _WIDTH = 7.1  # inches, as the page's text
 _STYLE = {
     "svg.fonttype": "none",
@@ -58,26 +60,24 @@ def as_svg(drawing: Drawing, pen: Pen) -> Markup:
     return Markup(re.sub(r' width="[^"]*" height="[^"]*"', ' role="img"', svg, count=1))
 
 
-@cache
-def _installed() -> dict[tuple[str, str], Illustrator]:
+def illustrators(folders: Iterable[Path] = ()) -> Illustrators:
+    """What the installed modules, and those in these folders, can draw: by module and kind."""
     return {
         (module.name, kind): illustrator
-        for module in find_modules()
+        for module in find_modules(folders)
         for kind, illustrator in getattr(module.python("figures"), "FIGURES", {}).items()
     }
 
 
-def figures_of(
-    findings: Mapping[str, Finding], lang: str, own: Mapping[tuple[str, str], Illustrator] = {}
-) -> list[Markup]:
-    """What the modules draw for one asset. `own` has the illustrators of modules that are not installed."""
+def figures_of(findings: Mapping[str, Finding], lang: str, known: Illustrators) -> list[Markup]:
+    """What the modules draw for one asset, from its findings by rule."""
     drawn = []
     for key in dict.fromkeys((finding.rule.module, finding.rule.kind) for finding in findings.values()):
-        illustrator = own.get(key) or _installed().get(key)
         # An old run may lack a symbol that today's figure wants, and no figure is worth a lost report.
         try:
-            if illustrator and (drawing := illustrator(findings)):
+            if key in known and (drawing := known[key](findings)):
                 drawn.append(as_svg(drawing, Pen(lang, next(iter(findings.values())).display)))
         except Exception:
-            continue
+            if os.environ.get("MILLAUDIT_DEBUG"):
+                raise
     return drawn

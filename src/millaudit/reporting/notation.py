@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from markupsafe import escape
 
 from millaudit.audit.formula import BUILT_IN
-from millaudit.numerals import show_number
+from millaudit.display import PLAIN, Display
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _NAMES = "alpha beta gamma delta epsilon eta theta kappa lam mu nu pi rho sigma tau phi psi omega Delta Gamma Sigma"
@@ -21,8 +21,14 @@ class PlainText:
     at_most, at_least = "<=", ">="
     stacks = False
 
+    def __init__(self, display: Display = PLAIN) -> None:
+        self.display = display
+
     def literal(self, text: str) -> str:
         return text
+
+    def number(self, value: float, digits: int) -> str:
+        return self.literal(self.display.quantity(value, "", digits))
 
     def symbol(self, name: str, printed: str | None = None) -> str:
         return name
@@ -98,7 +104,9 @@ class Printer:
             return f"{self._wrapped(left, _PRODUCT)} {sign} {self._wrapped(right, _PRODUCT)}", _PRODUCT
         if isinstance(node.op, ast.Pow):
             exponent = (
-                Printer(_INLINE, self.name, self.with_values)(right) if style.stacks else self._wrapped(right, _ATOM)
+                Printer(_InlineHtml(style.display), self.name, self.with_values)(right)
+                if style.stacks
+                else self._wrapped(right, _ATOM)
             )
             return style.power(self._wrapped(left, _ATOM), exponent), _POWER
         if style.stacks:
@@ -109,7 +117,7 @@ class Printer:
         """The text of a node, and how tightly it binds."""
         match node:
             case ast.Constant(value=int(value) | float(value)):
-                return self.style.literal(show_number(value, 8)), _ATOM
+                return self.style.number(value, 8), _ATOM
             case ast.Name(id=name):
                 return self._name(name)
             case ast.UnaryOp(op=ast.USub(), operand=inner):
@@ -122,7 +130,8 @@ class Printer:
                 return f"|{self(inner)}|", _ATOM
             case ast.Call(func=ast.Name(id=name), args=arguments):
                 # A module's function is a table or a solver, which the step's label and source name.
-                return f"{name if name in BUILT_IN else 'f'}({', '.join(map(self, arguments))})", _ATOM
+                between = ", " if self.style.display.decimal == "." else "; "
+                return f"{name if name in BUILT_IN else 'f'}({between.join(map(self, arguments))})", _ATOM
         return self.style.literal(ast.unparse(node)), _ATOM
 
 
@@ -133,6 +142,3 @@ class _InlineHtml(Html):
 
     def fraction(self, above: str, below: str) -> str:
         return f"{above}/{below}"
-
-
-_INLINE = _InlineHtml()

@@ -1,12 +1,16 @@
 """Writing an audit in the format that a file's suffix names."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from millaudit.audit.results import Audit
 from millaudit.files import StrPath, write_whole
 from millaudit.i18n import LANGUAGES, default_language, refuse
 from millaudit.reporting import tables
-from millaudit.reporting.contents import DETAILS
+from millaudit.reporting.contents import DETAILS, MOST_PAGES, Contents
+from millaudit.reporting.styling import Look
+from millaudit.reporting.workbook import write_workbook
+from millaudit.settings import Settings, read_settings
 
 FORMATS = ("pdf", "html", "xlsx", "csv", "json")
 
@@ -18,25 +22,57 @@ def report_format(path: StrPath) -> str:
     return suffix
 
 
+def _write_document(
+    audit: Audit, path: Path, lang: str, detail: str, format: str, look: Look, folders: list[Path]
+) -> None:
+    from millaudit.reporting.document import render
+    from millaudit.reporting.drawing import illustrators
+    from millaudit.reporting.pdf import write_pdf
+    from millaudit.reporting.web import WebContents
+
+    contents = Contents(audit, lang, detail, look.settings.display, illustrators(folders))
+    if format == "html":
+        write_whole(
+            path, render("web.html", lang, look, audit=audit, contents=contents, web=WebContents(contents)).encode()
+        )
+    else:
+        rooms = (1, 0.8, 0.55, 0.25, 0.2, 0.1, 0)
+        versions = (
+            render("report.html", lang, look, audit=audit, contents=replace(contents, room=room)) for room in rooms
+        )
+        write_pdf(versions, path, MOST_PAGES.get(detail))
+
+
 def write_report(
-    audit: Audit, path: StrPath, *, lang: str | None = None, detail: str = "standard", format: str | None = None
+    audit: Audit,
+    path: StrPath,
+    *,
+    lang: str | None = None,
+    detail: str = "standard",
+    format: str | None = None,
+    config: StrPath | Settings | None = None,
 ) -> Path:
-    """Write a report, whole or not at all. Without Pango, a PDF raises `PangoMissing` after writing its HTML."""
-    path, lang, format = Path(path), lang or default_language(), format or report_format(path)
+    """Write a report, whole or not at all. Without Pango, a PDF raises `PangoMissing` after writing its HTML.
+
+    `config` is as for `load_rules`, and gives each plant's language, units, paper, logo and templates.
+    """
+    settings, plants = config if isinstance(config, Settings) else read_settings(config), audit.plants
+    look = Look.of(settings, audit.run.plant or (plants[0] if len(plants) == 1 else None))
+    path, lang, format = Path(path), lang or look.settings.language or default_language(), format or report_format(path)
     for name, value, choices in (("lang", lang, LANGUAGES), ("detail", detail, DETAILS), ("format", format, FORMATS)):
         if value not in choices:
             raise refuse("cli.bad_choice", name=name, choices=list(choices))
+    if format == "json":
+        write_whole(path, tables.as_json(audit, lang).encode())
+        return path
+    # One document has one decimal mark, and each plant its own units.
+    displays = {plant: replace(settings.of_plant(plant).display, decimal=look.settings.decimal) for plant in plants}
+    audit = replace(audit, displays=displays)
     if format == "xlsx":
-        write_whole(path, tables.as_workbook(audit, lang))
+        write_workbook(audit, lang, path)
     elif format == "csv":
         # Excel takes a CSV for UTF-8 only if it starts with a byte order mark.
-        write_whole(path, tables.as_csv(audit, lang).encode("utf-8-sig"))
-    elif format == "json":
-        write_whole(path, tables.as_json(audit, lang).encode())
+        write_whole(path, tables.as_csv(audit, lang, look.settings.decimal).encode("utf-8-sig"))
     else:
-        from millaudit.reporting.document import as_html
-        from millaudit.reporting.pdf import write_pdf
-
-        html = as_html(audit, lang, detail)
-        write_pdf(html, path) if format == "pdf" else write_whole(path, html.encode())
+        _write_document(audit, path, lang, detail, format, look, settings.rule_folders)
     return path

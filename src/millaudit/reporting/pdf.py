@@ -4,7 +4,9 @@ import contextlib
 import io
 import sys
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from millaudit.files import write_whole
 from millaudit.i18n import Message, MillauditError
@@ -34,16 +36,29 @@ def pango_present() -> bool:
     return True
 
 
-def write_pdf(html: str, path: Path) -> None:
-    """Write the PDF; without Pango, write the HTML beside where it would be, and say what to install."""
-    if not pango_present():
-        write_whole(path.with_suffix(".html"), html.encode())
-        raise PangoMissing(path.with_suffix(".html"))
+def lay_out(html: str) -> Any:
     from weasyprint import HTML
+    from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         # The default fetcher would read any local file or address that a page named.
-        content = HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"})).write_pdf()
-    write_whole(path, content)
+        return HTML(string=html, url_fetcher=URLFetcher(allowed_protocols={"data"})).render(FontConfiguration())
+
+
+def write_pdf(versions: Iterable[str], path: Path, most_pages: int | None = None) -> None:
+    """Write the first of these ever shorter versions that fits, or else the last.
+
+    Without Pango, write the HTML beside where the PDF would be, and say what to install.
+    """
+    for html in versions:
+        if not pango_present():
+            write_whole(path.with_suffix(".html"), html.encode())
+            raise PangoMissing(path.with_suffix(".html"))
+        document = lay_out(html)
+        if most_pages is None or len(document.pages) <= most_pages:
+            break
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        write_whole(path, document.write_pdf())

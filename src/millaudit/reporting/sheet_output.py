@@ -122,7 +122,7 @@ def write_sheet(sheet: Sheet, path: StrPath, *, lang: str | None = None) -> Path
 
     path, lang, format = Path(path), lang or default_language(), sheet_format(path)
     text = {"json": sheet_json, "csv": sheet_csv, "txt": sheet_text}.get(format, sheet_html)(sheet, lang)
-    write_pdf(text, path) if format == "pdf" else write_whole(
+    write_pdf([text], path) if format == "pdf" else write_whole(
         path, text.encode("utf-8-sig" if format == "csv" else "utf-8")
     )
     return path

@@ -1,4 +1,4 @@
-"""Findings as JSON, CSV and a workbook."""
+"""Findings as JSON and CSV."""
 
 import csv
 import io
@@ -8,21 +8,19 @@ from typing import Any
 
 from millaudit.audit.findings import BREACHED
 from millaudit.audit.results import Audit
-from millaudit.i18n import say
-from millaudit.reporting.wording import action, status_name
+from millaudit.reporting.wording import action
 
 COLUMNS = (
     *("plant", "tag", "kind", "rule", "status", "severity", "value", "limit", "unit", "utilisation"),
     *("missing", "notes", "waived", "change", "fix", "name", "area", "parent", "finding", "action"),
 )
-_WIDTHS = {"plant": 20, "rule": 22, "name": 32, "missing": 20, "notes": 50, "fix": 50, "finding": 70, "action": 60}
 
 
 def as_json(audit: Audit, lang: str) -> str:
     return json.dumps(audit.as_json(lang), allow_nan=False) + "\n"
 
 
-def _rows(audit: Audit, lang: str) -> Iterator[dict[str, Any]]:
+def finding_rows(audit: Audit, lang: str) -> Iterator[dict[str, Any]]:
     for finding in audit:
         row = finding.as_json(lang)
         yield row | {
@@ -44,34 +42,15 @@ def inert(cell: Any) -> Any:
     return "'" + cell if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
-def as_csv(audit: Audit, lang: str) -> str:
-    """Headers and statuses are the JSON's keys and words in either language, since scripts read them."""
+def as_csv(audit: Audit, lang: str, decimal: str = ".") -> str:
+    """Headers and statuses are the JSON's keys and words in either language, since scripts read them.
+
+    Where the decimal mark is a comma, Excel expects semicolons between the cells.
+    """
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    writer = csv.writer(text, delimiter="," if decimal == "." else ";", lineterminator="\n")
     writer.writerow(COLUMNS)
-    writer.writerows([inert(row[column]) for column in COLUMNS] for row in _rows(audit, lang))
+    for row in finding_rows(audit, lang):
+        cells = (row[column] for column in COLUMNS)
+        writer.writerow(repr(cell).replace(".", decimal) if isinstance(cell, float) else inert(cell) for cell in cells)
     return text.getvalue()
-
-
-def as_workbook(audit: Audit, lang: str) -> bytes:
-    from xlsxwriter import Workbook
-
-    content = io.BytesIO()
-    with Workbook(content, {"strings_to_formulas": False, "strings_to_urls": False}) as workbook:
-        sheet = workbook.add_worksheet(say("report.findings", lang))
-        sheet.write_row(
-            0, 0, [say(f"report.{column}", lang) for column in COLUMNS], workbook.add_format({"bold": True})
-        )
-        for position, column in enumerate(COLUMNS):
-            shape = workbook.add_format({"num_format": "0%"}) if column == "utilisation" else None
-            sheet.set_column(position, position, _WIDTHS.get(column, 13), shape)
-        for number, row in enumerate(_rows(audit, lang), 1):
-            row["status"] = status_name(row["status"], lang)
-            for position, column in enumerate(COLUMNS):
-                if isinstance(row[column], str):
-                    sheet.write_string(number, position, row[column])
-                elif row[column] is not None:
-                    sheet.write(number, position, row[column])
-        sheet.freeze_panes(1, 2)
-        sheet.autofilter(0, 0, len(audit.table), len(COLUMNS) - 1)
-    return content.getvalue()

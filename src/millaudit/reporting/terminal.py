@@ -7,7 +7,7 @@ from millaudit.i18n import say
 from millaudit.names import capital
 from millaudit.reporting.calculation import Calculation, calculation
 from millaudit.reporting.notation import PlainText
-from millaudit.reporting.wording import action, further_advice, percent, read_from, source_of, status_name
+from millaudit.reporting.wording import action, further_advice, percent, read_from, shown_status, source_of
 
 _WIDTH = 110
 
@@ -42,7 +42,7 @@ def result_lines(finding: Finding, worked: Calculation, lang: str) -> list[str]:
 def explanation(finding: Finding, lang: str) -> str:
     rule = finding.rule
     lines = [
-        f"{finding.tag}  {rule.id}  {status_name(finding.status, lang).upper()}",
+        f"{finding.tag}  {rule.id}  {shown_status(finding, lang).upper()}",
         paragraph(" · ".join(part for part in (finding.name, finding.plant, read_from(finding, lang)) if part)),
         paragraph(f"{say('report.check', lang)}: {rule.title.text(lang)}"),
         paragraph(finding.statement(lang)),
@@ -53,6 +53,7 @@ def explanation(finding: Finding, lang: str) -> str:
     breached = finding.status in BREACHED
     closing = [
         *(("note", remark) for remark in finding.remarks(lang)),
+        ("note", finding.waived(lang)),
         ("risk", finding.fill(rule.risk, lang) if breached and rule.risk else ""),
         ("action", action(finding, lang) if breached else ""),
         ("advice", further_advice(finding, lang) if breached else ""),

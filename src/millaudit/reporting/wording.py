@@ -53,3 +53,7 @@ def advice(finding: Finding, lang: str) -> str:
 def further_advice(finding: Finding, lang: str) -> str:
     """The rule's advice, where the action is not already that."""
     return "" if action(finding, lang) == advice(finding, lang) else advice(finding, lang)
+
+
+def shown_status(finding: Finding, lang: str) -> str:
+    return status_name(finding.status, lang) + (f" ({say('findings.is_waived', lang)})" if finding.waiver else "")

@@ -1,0 +1,82 @@
+"""Connections to either kind of database, and their errors in a user's words."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection, Engine, NullPool, create_engine, event
+from sqlalchemy.exc import DBAPIError
+
+from millaudit.catalog.address import Address
+from millaudit.i18n import MillauditError, refuse
+
+LOCK_WAIT_SECONDS = 15.0
+# On a server many workers take turns, each for as long as it takes to store its plant.
+SERVER_LOCK_WAIT_SECONDS = 300.0
+_WRITERS_LOCK = 0x6D696C6C
+_CAUSES: dict[int | str, str] = {
+    sqlite3.SQLITE_BUSY: "catalog.locked",
+    sqlite3.SQLITE_LOCKED: "catalog.locked",
+    sqlite3.SQLITE_NOTADB: "catalog.not_a_catalog",
+    sqlite3.SQLITE_CORRUPT: "catalog.damaged",
+    sqlite3.SQLITE_FULL: "general.disk_full",
+    sqlite3.SQLITE_IOERR: "catalog.cannot_write",
+    sqlite3.SQLITE_READONLY: "general.no_permission",
+    sqlite3.SQLITE_CANTOPEN: "catalog.cannot_open",
+    "55P03": "catalog.locked",
+    "53100": "general.disk_full",
+}
+
+
+def _sqlite(place: Address, write: bool, foreign_keys: bool) -> Engine:
+    # sqlite3's own transactions leave out DDL and savepoints, so they are turned off and BEGIN is sent here.
+    # The journal stays the default one: WAL does not work on a network share.
+    arguments = {"isolation_level": None, "timeout": LOCK_WAIT_SECONDS}
+    engine = create_engine(place.url, poolclass=NullPool, connect_args=arguments)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: object) -> None:
+        connection.execute(f"PRAGMA foreign_keys = {int(foreign_keys)}")
+        connection.execute("PRAGMA cache_size = -65536")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+
+    return engine
+
+
+def _postgresql(place: Address, write: bool) -> Engine:
+    # A reader sees one moment throughout. A writer must see all that was stored while it waited for its turn.
+    level = "READ COMMITTED" if write else "REPEATABLE READ"
+    arguments = {"client_encoding": "utf8"} | (
+        {} if "connect_timeout" in place.url.query else {"connect_timeout": "20"}
+    )
+    try:
+        return create_engine(place.url, poolclass=NullPool, isolation_level=level, connect_args=arguments)
+    except ImportError as error:
+        raise refuse("catalog.needs_psycopg") from error
+
+
+def explained(place: Address, error: BaseException | None) -> MillauditError:
+    cause = place.scrubbed(str(error).strip().partition("\n")[0])
+    if place.path is None:
+        return refuse(_CAUSES.get(getattr(error, "sqlstate", ""), "catalog.server_failed"), path=place, cause=cause)
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    return refuse(_CAUSES.get(code, "catalog.failed"), path=place, cause=cause)
+
+
+@contextmanager
+def connect(place: Address, *, write: bool = False, foreign_keys: bool = True) -> Iterator[Connection]:
+    """One transaction on a database, whatever it holds. Writers take turns."""
+    engine = _sqlite(place, write, foreign_keys) if place.path else _postgresql(place, write)
+    try:
+        with engine.begin() as connection:
+            if write and place.path is None:
+                connection.exec_driver_sql(f"SET LOCAL lock_timeout = {int(1000 * SERVER_LOCK_WAIT_SECONDS)}")
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})")
+            yield connection
+    except DBAPIError as error:
+        raise explained(place, error.orig) from None
+    except engine.dialect.loaded_dbapi.Error as error:
+        raise explained(place, error) from None

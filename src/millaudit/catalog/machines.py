@@ -1,0 +1,96 @@
+"""The assets of a catalog without their fields, and which of them make one machine."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from sqlalchemy import Connection, or_, select
+
+from millaudit.catalog.database import in_lots, read_frame
+from millaudit.catalog.models import Asset, AssetVersion, Plant, Source
+from millaudit.names import identity
+
+_OPEN = AssetVersion.to_load.is_(None)
+
+
+def as_of(load: int | None) -> Any:
+    """The versions that a load left; with None, today's."""
+    return _OPEN if load is None else (AssetVersion.from_load <= load) & or_(_OPEN, AssetVersion.to_load > load)
+
+
+def _looked_up(table: pd.DataFrame, ids: "pd.Series[Any]", name: str) -> NDArray[Any]:
+    return table[name].to_numpy()[pd.Index(table["id"].astype(np.int64)).get_indexer(pd.Index(ids.astype(np.int64)))]
+
+
+def read_assets(connection: Connection, *, load: int | None = None, plant: str | None = None) -> pd.DataFrame:
+    """What `Inventory.assets` has, read without the fields of each kind."""
+    version = AssetVersion
+    query = (
+        select(Asset.key, Asset.plant_id, Asset.tag, Asset.kind, version.name, version.area, version.parent_id)
+        .add_columns(version.source_id, version.source_row.label("row"), version.asset_id, version.from_load)
+        .join(version, version.asset_id == Asset.id)
+        .where(as_of(load))
+    )
+    if plant is not None:
+        query = query.where(Asset.plant_id == select(Plant.id).where(Plant.name == plant).scalar_subquery())
+    rows = read_frame(connection, query).astype({"asset_id": np.int64}).sort_values("asset_id")
+    plants, sources = read_frame(connection, select(Plant)), read_frame(connection, select(Source))
+    parents = pd.Index(rows["asset_id"]).get_indexer(pd.Index(rows["parent_id"].fillna(0).astype(np.int64)))
+    keys = _looked_up(plants, rows["plant_id"], "key") + "\x1f" + rows["key"].to_numpy()
+    columns = {
+        "plant": _looked_up(plants, rows["plant_id"], "name"),
+        **{name: rows[name].to_numpy() for name in ("tag", "name", "area", "kind", "row", "asset_id", "from_load")},
+        "parent": np.append(rows["tag"].to_numpy(), None)[parents],  # type: ignore[call-overload]
+        **{name: _looked_up(sources, rows["source_id"], name) for name in ("file", "sheet")},
+        "parent_position": parents,
+    }
+    index = pd.Index(keys, dtype=object, name="key")
+    return pd.DataFrame({name: pd.Series(of, index, dtype=of.dtype) for name, of in columns.items()})
+
+
+def topmost(assets: pd.DataFrame) -> NDArray[np.intp]:
+    """The position of each asset's topmost parent, or its own."""
+    parents = assets["parent_position"].to_numpy()
+    roots = np.where(parents < 0, np.arange(len(parents)), parents)
+    while not np.array_equal(higher := roots[roots], roots):
+        roots = higher
+    return roots
+
+
+def same_machine(assets: pd.DataFrame, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The assets that hang from the same topmost parent as any chosen one."""
+    roots = topmost(assets)
+    return np.isin(roots, roots[chosen])
+
+
+def touched_since(connection: Connection, load: int) -> list[int]:
+    """The assets that later loads added, changed or retired, and the parents that those have or had."""
+    later = or_(AssetVersion.from_load > load, AssetVersion.to_load > load)
+    rows = connection.execute(select(AssetVersion.asset_id, AssetVersion.parent_id).where(later))
+    return list({asset for row in rows for asset in row if asset is not None})
+
+
+def machines_with(connection: Connection, tag: str) -> list[int]:
+    """The ids of the assets with this tag, and of all that hang together with them."""
+    found: set[int] = set()
+    reached = set(connection.scalars(select(Asset.id).where(Asset.key == identity(tag))))
+    while reached:
+        found |= reached
+        links = select(AssetVersion.asset_id, AssetVersion.parent_id).where(_OPEN)
+        queries = (
+            links.where(end.in_(lot))
+            for lot in in_lots(list(reached))
+            for end in (AssetVersion.asset_id, AssetVersion.parent_id)
+        )
+        reached = {asset for query in queries for row in connection.execute(query) for asset in row if asset} - found
+    return sorted(found)
+
+
+def plants_of(connection: Connection, ids: list[int]) -> Counter[str]:
+    """How many of these ids, which may repeat, are of each plant."""
+    plants: dict[int, str] = {}
+    for lot in in_lots(list(set(ids))):
+        plants |= dict(connection.execute(select(Asset.id, Plant.name).join(Plant).where(Asset.id.in_(lot))).all())
+    return Counter(plants[asset] for asset in ids)

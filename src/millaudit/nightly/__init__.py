@@ -1,0 +1,1 @@
+"""The job that runs unattended: back up, load, audit, report and mail."""
