@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from millaudit.plugin import Floats, floats, function, nearest_first, read_table
+from millaudit.plugin import TEXT, Floats, Texts, floats, function, nearest_first, read_table, texts
 
 PURE = True
 VARIANTS = read_table(__file__, "variants.csv")
@@ -67,3 +67,17 @@ def turned_diameters(hole_size: ArrayLike, least_wall: ArrayLike) -> Floats:
     hole, wall = (values[:, None] for values in floats(hole_size, least_wall))
     step = np.array([5, 5, 5, 5, 1])
     return np.asarray(np.ceil((np.sqrt(2) * hole + 2 * wall * [1.3, 1.2, 1.1, 1, 1]) / step) * step)
+
+
+@function("mm", "mm", "mm", "mm", "mm", gives=TEXT)
+def simulated_geometry(*dimensions: ArrayLike) -> Texts:
+    """The signature of what would be simulated today, from square, diameter, hole, length and gap; 0 is a blank."""
+    from .fem.geometry import GeometryError, geometry_for
+
+    def signature(square: float, diameter: float, hole: float, length: float, gap: float) -> str:
+        try:
+            return geometry_for(square, diameter, hole or None, length or None, gap).signature
+        except GeometryError:
+            return ""
+
+    return texts(list(map(signature, *floats(*dimensions))))

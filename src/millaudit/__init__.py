@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from millaudit.doctor import check_installation as check_installation
     from millaudit.i18n import MillauditError as MillauditError
     from millaudit.intake.loading import load_inventory as load_inventory
-    from millaudit.intake.plan import LoadSummary as LoadSummary
+    from millaudit.intake.summary import LoadSummary as LoadSummary
     from millaudit.jobs import check_inventory as check_inventory
     from millaudit.jobs import explain as explain
     from millaudit.jobs import read_run as read_run
@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from millaudit.reporting.output import write_report as write_report
     from millaudit.reporting.pdf import PangoMissing as PangoMissing
     from millaudit.reporting.sheet_output import write_sheet as write_sheet
+    from millaudit.workbooks import export_inventory as export_inventory
+    from millaudit.workbooks import write_template as write_template
 
 _HOMES = {
     "audit.findings": ["Finding"],
@@ -46,13 +48,14 @@ _HOMES = {
     "audit.rulebook": ["Rulebook", "load_rules"],
     "i18n": ["MillauditError"],
     "intake.loading": ["load_inventory"],
-    "intake.plan": ["LoadSummary"],
+    "intake.summary": ["LoadSummary"],
     "jobs": ["check_inventory", "explain", "read_run", "run_audit", "run_demo", "what_if"],
     "designing": ["run_design", "run_simulation"],
     "reporting.sheet_output": ["write_sheet"],
     "reporting.output": ["write_report"],
     "records": ["compare_runs", "history", "list_runs", "list_waivers", "revoke_waiver", "waive"],
     "catalog.care": ["backup_catalog", "check_catalog", "restore_catalog", "upgrade_catalog"],
+    "workbooks": ["export_inventory", "write_template"],
     "doctor": ["check_installation"],
     "nightly.job": ["run_nightly"],
     "reporting.pdf": ["PangoMissing"],

@@ -1,6 +1,7 @@
 """Running the design and simulation commands that rule modules offer."""
 
-from collections.abc import Callable, Iterable
+import json
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ from millaudit.audit.rulebook import Rulebook, load_rules
 from millaudit.audit.typed import typed_value
 from millaudit.catalog.amending import amend_asset
 from millaudit.catalog.database import DEFAULT_CATALOG
-from millaudit.catalog.inventory import find_asset
+from millaudit.catalog.inventory import DEFAULT_PLANT, find_asset
 from millaudit.catalog.kinds import KINDS
 from millaudit.files import StrPath
 from millaudit.i18n import Message, MillauditError, Translatable, refuse, suggestion
@@ -23,20 +24,21 @@ from millaudit.sheets import Command, Sheet
 
 
 def offered(modules: Iterable[ModuleFolder], listing: str) -> dict[str, Command]:
-    """The commands that the modules' `design.py` have in `DESIGNS` or in `SIMULATIONS`."""
-    return {command.name: command for module in modules for command in getattr(module.python("design"), listing, [])}
+    """The `DESIGNS` of the modules' `design.py`, or the `SIMULATIONS` of their `simulate.py`."""
+    file = {"DESIGNS": "design", "SIMULATIONS": "simulate"}[listing]
+    return {command.name: command for module in modules for command in getattr(module.python(file), listing, [])}
 
 
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _read_options(command: Command, typed: dict[str, Any], stored: dict[str, Any]) -> dict[str, Any]:
+def _read_options(command: Command, typed: dict[str, Any], stored: Mapping[str, Any]) -> dict[str, Any]:
     known = {option.field.name: option for option in command.options}
     problems: list[Translatable] = [
         Message("cli.no_such_option", name=_flag(name), hint=suggestion(name, known)) for name in typed.keys() - known
     ]
-    values = {name: option.default for name, option in known.items() if option.default is not None} | stored
+    values = {name: option.default for name, option in known.items() if option.default is not None} | dict(stored)
     for name, option in known.items():
         try:
             if typed.get(name) is not None:
@@ -50,17 +52,22 @@ def _read_options(command: Command, typed: dict[str, Any], stored: dict[str, Any
     return values
 
 
-def _at_asset(desk: Desk, kind: str, tag: str, plant: str | None, db: StrPath) -> tuple[Desk, dict[str, Any]]:
+def _at_asset(desk: Desk, kind: str, tag: str, plant: str | None, db: StrPath) -> Desk:
     """The desk for a catalog's asset, and its fields with all that they inherit."""
     inventory = current_inventory(db=db, around=tag)
     key = find_asset(inventory.assets, tag, plant)
     asset = inventory.assets.loc[key]
     if asset["kind"] != kind:
         raise refuse("design.other_kind", tag=tag, found=KINDS[str(asset["kind"])].label, wanted=KINDS[kind].label)
-    group = Engine(desk.book, inventory).fleet.group(kind)
-    fields = {name: group.own(name).values[group.frame.index.get_loc(key)] for name in KINDS[kind].fields}
-    desk = replace(desk, plant=str(asset["plant"]), tag=str(asset["tag"]), store=partial(amend_asset, db, key))
-    return desk, {name: value for name, value in fields.items() if pd.notna(value)}
+    fleet = Engine(desk.book, inventory).fleet
+    group = fleet.group(kind)
+    # A crown has no power of its own, and its mill's serves.
+    fields = {"power": fleet.handed_down("power")[asset["parent_position"]]}  # type: ignore[index]
+    fields |= {name: group.own(name).values[group.frame.index.get_loc(key)] for name in KINDS[kind].fields}
+    known = {name: value for name, value in fields.items() if pd.notna(value)}
+    known |= {f"extra.{name}": cell for name, cell in json.loads(str(asset["extra"] or "{}")).items()}
+    store = partial(amend_asset, db, key)
+    return replace(desk, plant=str(asset["plant"]), tag=str(asset["tag"]), asset=known, store=store)
 
 
 def _run(
@@ -79,12 +86,13 @@ def _run(
     commands = offered((module.folder for module in book.modules.values()), listing)
     if name not in commands:
         raise refuse("cli.bad_choice", name=f'"{name}"', choices=list(commands))
-    command, stored = commands[name], dict[str, Any]()
-    desk = Desk(book, **{key: value for key, value in (("plant", plant), ("progress", progress)) if value})  # type: ignore[arg-type]
+    command, desk = commands[name], Desk(book, plant or DEFAULT_PLANT, progress=progress or Desk.progress)
     if tag is not None and command.kind:
-        desk, stored = _at_asset(desk, command.kind, tag, plant, db)
-    values = _read_options(command, typed, stored)
+        desk = _at_asset(desk, command.kind, tag, plant, db)
+    values = _read_options(command, typed, desk.asset)
     sheet = command.run(desk, dict(values))
+    if desk.tag:
+        sheet.title = Message("design.title_of_asset", title=sheet.title, tag=desk.tag, plant=desk.plant)
     sheet.inputs = [(o.field, values[o.field.name]) for o in command.options if o.field.name in values and not o.flag]
     return sheet
 

@@ -11,6 +11,7 @@ from typing import Any
 from millaudit.i18n import Message, MillauditError, refuse
 
 StrPath = str | os.PathLike[str]
+DEFAULT_SETTINGS = "millaudit.toml"
 
 _CAUSES = {
     errno.ENOENT: "general.no_such_path",

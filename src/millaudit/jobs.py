@@ -16,7 +16,7 @@ from millaudit.catalog.database import DEFAULT_CATALOG, transaction
 from millaudit.catalog.inventory import Inventory, find_asset
 from millaudit.catalog.machines import machines_with
 from millaudit.catalog.waivers import Stored, read_waivers
-from millaudit.files import StrPath, file_error
+from millaudit.files import StrPath, file_error, write_whole
 from millaudit.i18n import package_folder, refuse
 from millaudit.intake.loading import Paths, load_inventory, read_files
 from millaudit.names import file_name
@@ -25,6 +25,7 @@ from millaudit.reporting.pdf import PangoMissing
 from millaudit.settings import read_settings
 
 DEMO_CATALOG = "millaudit-demo.db"
+DEMO_RECORD = "synthetic_lift.csv"
 
 
 def check_inventory(
@@ -38,7 +39,7 @@ def check_inventory(
 ) -> Audit:
     """Load and audit in memory; no catalog is touched. What a load's summary would say is in `notices`."""
     book = rulebook or load_rules()
-    inventory, summary = read_files(paths, plant=plant, kind=kind, decimal=decimal)
+    inventory, summary = read_files(paths, plant=plant, kind=kind, decimal=decimal, config=book.settings)
     # One file may be a part of the plant, so a limit for an asset that is not in it only earns a notice.
     notices = (*summary.notes(), *stray_limits(book, inventory.assets))
     return replace(audit_inventory(book, inventory, only), notices=notices)
@@ -123,6 +124,7 @@ def run_demo(out: StrPath = "millaudit-demo", *, lang: str | None = None) -> tup
     except OSError as error:
         raise file_error(catalog, error) from error
     load_inventory(package_folder("db") / "demo", db=catalog)
+    write_whole(Path(out) / DEMO_RECORD, (package_folder("db") / DEMO_RECORD).read_bytes())
     settings = read_settings(package_folder("db") / "demo.toml")
     audit = run_audit(db=catalog, rulebook=load_rules(config=settings))
     written: list[Path] = []

@@ -1,17 +1,15 @@
-"""`millaudit.toml`: a plant's own limits, rule modules, reports and mail."""
+"""`millaudit.toml`: a plant's own names, limits, rule modules, reports and mail."""
 
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field, StrictFloat, StringConstraints
 
-from millaudit.files import StrPath, read_toml
+from millaudit.files import DEFAULT_SETTINGS, StrPath, read_toml
 from millaudit.i18n import Message, located, suggestion
 from millaudit.names import words
 from millaudit.plant_settings import MailSettings, NightlySettings, ReportSettings
 from millaudit.validation import Strict, validated
-
-DEFAULT_FILE = "millaudit.toml"
 
 Filled = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
@@ -27,7 +25,16 @@ class LimitOverride(Strict):
     tag: Filled | None = None
 
 
+class Names(Strict):
+    """The plant's own words, each with what it means."""
+
+    sheets: dict[str, str] = Field(default_factory=dict)
+    columns: dict[str, str] = Field(default_factory=dict)
+    choices: dict[str, str] = Field(default_factory=dict)
+
+
 class SettingsFile(Strict):
+    names: Names = Names()
     rules: list[str] = Field(default_factory=list)
     limits: list[LimitOverride] = Field(default_factory=list)
     report: ReportSettings = ReportSettings()
@@ -37,7 +44,7 @@ class SettingsFile(Strict):
 
 
 class Settings(SettingsFile):
-    path: Path = Path(DEFAULT_FILE)
+    path: Path = Path(DEFAULT_SETTINGS)
 
     @property
     def rule_folders(self) -> list[Path]:
@@ -59,7 +66,11 @@ class Settings(SettingsFile):
 
 def read_settings(path: StrPath | None = None) -> Settings:
     """The given file, else `millaudit.toml` in the current folder if there is one."""
-    if path is None and not Path(DEFAULT_FILE).exists():
+    if path is None and not Path(DEFAULT_SETTINGS).exists():
         return Settings()
-    file = Path(path or DEFAULT_FILE)
+    file = Path(path or DEFAULT_SETTINGS)
     return Settings(path=file, **dict(validated(SettingsFile, read_toml(file), file)))
+
+
+def settings_of(config: StrPath | Settings | None) -> Settings:
+    return config if isinstance(config, Settings) else read_settings(config)

@@ -1,4 +1,4 @@
-"""What a module's `design.py` and `figures.py` are written with."""
+"""What a module's `design.py`, `simulate.py` and `figures.py` are written with."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -113,7 +113,7 @@ def options(kind: str, names: str = "", *, required: str = "", **defaults: float
 
 @dataclass(frozen=True)
 class Command:
-    """What a module's `design.py` lists in `DESIGNS` or `SIMULATIONS`.
+    """What a module lists in the `DESIGNS` of its `design.py`, or in the `SIMULATIONS` of its `simulate.py`.
 
     `run` gets the options that have a value, by field and in default units. With a `kind`, the command also takes
     the tag of such an asset, whose fields stand in for the options that are left out.

@@ -1,7 +1,8 @@
 """The rule engine as a design or a simulation uses it: on parts that are in no catalog."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from millaudit.audit.engine import Engine
@@ -19,7 +20,8 @@ _NO_MILL: Fields = {}
 
 
 def _row(kind: str, fields: Fields, **own: str) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if name in KINDS[kind].fields} | own
+    extra = {"extra": json.dumps(fields["extra"])} if "extra" in fields else {}
+    return {name: value for name, value in fields.items() if name in KINDS[kind].fields} | extra | own
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Desk:
     book: Rulebook
     plant: str = DEFAULT_PLANT  # whose own limits hold
     tag: str | None = None  # the catalog's asset that the command was given, if any
+    asset: Fields = field(default_factory=dict)  # its filled fields; its own columns as `extra.name`
     store: Callable[[Fields, Fields], None] | None = None  # changes that asset's fields and own columns
     progress: Callable[[Translatable], None] = lambda message: None
 

@@ -34,7 +34,9 @@ class ModuleFolder:
 
     def code_digest(self) -> str:
         """Changes when the module's Python or tables do, whatever the system's line ends."""
-        files = sorted([*self.path.glob("*.py"), *self.path.glob("*.csv")], key=lambda path: path.name)
+        folders = [self.path, *(path.parent for path in self.path.glob("*/__init__.py"))]
+        found = (path for folder in folders for pattern in ("*.py", "*.csv") for path in folder.glob(pattern))
+        files = sorted(found, key=Path.as_posix)
         content = b"".join(path.read_bytes().replace(b"\r\n", b"\n") for path in files)
         return hashlib.sha256(content).hexdigest()[:16]
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from millaudit import units
 from millaudit.audit.compute import blank
 from millaudit.audit.paths import FieldPath
-from millaudit.catalog.inventory import Inventory
+from millaudit.catalog.inventory import Inventory, extra_text
 from millaudit.catalog.kinds import KINDS, Field, Kind
 from millaudit.catalog.reference import reference_list
 from millaudit.i18n import MillauditError
@@ -49,7 +49,7 @@ def _blanks(declared: Field, count: int) -> NDArray[Any]:
 def _extra_value(cell: Any, declared: Field) -> Any:
     """A stored cell of the plant's own column as the rule wants it; None if it cannot be read so."""
     if not declared.numeric:
-        return cell if isinstance(cell, str) else f"{cell[0]:.15g} {cell[1]}".strip()
+        return extra_text(cell)
     if isinstance(cell, str):
         try:
             return parse_quantity(cell, declared.unit)

@@ -15,7 +15,7 @@ from millaudit.catalog.kinds import KINDS, Field
 from millaudit.files import StrPath, read_toml
 from millaudit.i18n import package_folder, refuse, suggestion
 from millaudit.plugin import Function
-from millaudit.settings import Settings, read_settings
+from millaudit.settings import Settings, settings_of
 from millaudit.validation import validated
 
 
@@ -134,7 +134,7 @@ def _bind_module(book: Rulebook, module: Module) -> None:
 
 def load_rules(folders: Iterable[StrPath] = (), config: StrPath | Settings | None = None) -> Rulebook:
     """The installed rules, those in `folders`, and those that the settings name, with the settings' limits."""
-    book = Rulebook(config if isinstance(config, Settings) else read_settings(config))
+    book = Rulebook(settings_of(config))
     for folder in find_modules([*book.settings.rule_folders, *map(Path, folders)]):
         # A plant's own "belt" folder may stand beside the built-in one; only rule ids have to differ.
         name = folder.name

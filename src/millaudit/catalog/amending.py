@@ -6,9 +6,11 @@ from typing import Any
 
 from millaudit.catalog.assets import read_inventory, store_changes
 from millaudit.catalog.database import transaction
-from millaudit.catalog.inventory import typed_frame
+from millaudit.catalog.inventory import Inventory, typed_frame
 from millaudit.catalog.kinds import KINDS
 from millaudit.files import StrPath
+from millaudit.i18n import refuse
+from millaudit.numerals import show_quantity
 
 
 def amend_asset(db: StrPath, key: str, fields: Mapping[str, Any], extra: Mapping[str, Any]) -> None:
@@ -19,6 +21,10 @@ def amend_asset(db: StrPath, key: str, fields: Mapping[str, Any], extra: Mapping
         row = stored.frame(kind.name).loc[[key], [*kind.columns, "extra", "file", "sheet", "row"]]
         kept = json.loads(row["extra"].iloc[0] or "{}") | dict(extra)
         own = json.dumps(kept, sort_keys=True, ensure_ascii=False) if kept else None
+        for name, value in fields.items():
+            typed = kind.fields[name]
+            if typed.numeric and not typed.range[0] <= value <= typed.range[1]:
+                raise refuse("simulate.implausible", field=typed.label, value=show_quantity(value, typed.unit))
         changed = typed_frame(kind, row.assign(**fields, extra=own))
         if not changed.equals(typed_frame(kind, row)):
-            store_changes(connection, {kind.name: changed}, stored)
+            store_changes(connection, Inventory({kind.name: changed}), stored)

@@ -1,6 +1,5 @@
 """Reading the inventory as any load left it, and storing changes to it."""
 
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -14,6 +13,8 @@ from millaudit.catalog.kinds import KINDS
 from millaudit.catalog.machines import as_of
 from millaudit.catalog.models import DETAILS, Asset, AssetVersion, Load, Plant, Source
 from millaudit.names import identity
+
+_KEY = (Plant.key + "\x1f" + Asset.key).label("key")
 
 
 def latest_load(connection: Connection) -> int | None:
@@ -36,7 +37,7 @@ def read_inventory(
     for kind, details in DETAILS.items():
         query = (
             select(
-                (Plant.key + "\x1f" + Asset.key).label("key"),
+                _KEY,
                 Plant.name.label("plant"),
                 Asset.tag,
                 AssetVersion.name,
@@ -68,6 +69,16 @@ def read_inventory(
     return Inventory(frames)
 
 
+def known_assets(connection: Connection, stored: Inventory) -> pd.DataFrame:
+    """The `plant`, `tag`, `kind` and `asset_id` of the stored assets and of the retired ones, by key."""
+    present = select(AssetVersion.id).where(AssetVersion.asset_id == Asset.id, as_of(None))
+    query = select(_KEY, Plant.name.label("plant"), Asset.tag, Asset.kind, Asset.id.label("asset_id")).join_from(
+        Asset, Plant
+    )
+    retired = read_frame(connection, query.where(~present.exists())).set_index("key")
+    return pd.concat([stored.assets[retired.columns], retired]) if stored.frames else retired
+
+
 def load_times(connection: Connection) -> dict[int, datetime]:
     return {load: at.replace(tzinfo=UTC) for load, at in connection.execute(select(Load.id, Load.loaded))}
 
@@ -79,17 +90,20 @@ def _store_identities(connection: Connection, rows: pd.DataFrame, stored: Invent
         if name not in plants:
             plants[name] = new_ids(connection, Plant, 1)[0]
             connection.execute(insert(Plant).values(id=plants[name], name=name, key=identity(name)))
-    new = rows[~rows.index.isin(stored.assets.index)]
+    known = known_assets(connection, stored)["asset_id"]
+    new = rows[~rows.index.isin(known.index)]
     ids = pd.Series(new_ids(connection, Asset, len(new)), index=new.index, dtype=object)
     columns = {"id": ids, "plant_id": new["plant"].map(plants), "key": new["tag"].map(identity)}
     insert_frame(connection, Asset, new[["tag", "kind"]].assign(**columns))
-    return pd.concat([stored.assets["asset_id"], ids]) if stored.frames else ids
+    return pd.concat([known, ids]) if len(known) else ids
 
 
-def store_changes(connection: Connection, changes: Mapping[str, pd.DataFrame], stored: Inventory) -> None:
-    """Store new and changed assets, whole rows by kind, as one load over the inventory that was `stored`."""
-    rows = Inventory(changes).assets
-    if rows.empty:
+def store_changes(
+    connection: Connection, changes: Inventory, stored: Inventory, retired: pd.DataFrame | None = None
+) -> None:
+    """Store new and changed assets, and retire some, as one load over the inventory that was `stored`."""
+    rows, leaving = changes.assets, pd.Index([]) if retired is None else retired.index
+    if rows.empty and not len(leaving):
         return
     load = new_ids(connection, Load, 1)[0]
     connection.execute(insert(Load).values(id=load, loaded=datetime.now(UTC).replace(tzinfo=None)))
@@ -101,17 +115,17 @@ def store_changes(connection: Connection, changes: Mapping[str, pd.DataFrame], s
 
     ids = _store_identities(connection, rows, stored)
     if stored.frames:
-        replaced = stored.assets.loc[stored.assets.index.isin(rows.index), "version_id"]
+        replaced = stored.assets.loc[stored.assets.index.isin([*rows.index, *leaving]), "version_id"]
         close_rows(connection, AssetVersion.to_load, replaced.tolist(), load)
     versions = rows[["name", "area", "extra"]].assign(
         id=new_ids(connection, AssetVersion, len(rows)),
         asset_id=ids.reindex(rows.index),
         parent_id=ids.reindex(asset_keys(rows["plant"], rows["parent"])).to_numpy(),
         from_load=load,
-        source_id=source_codes + source_ids[0],
+        source_id=source_codes + source_ids.start,
         source_row=rows["row"],
     )
     insert_frame(connection, AssetVersion, versions)
-    for kind, frame in changes.items():
+    for kind, frame in changes.frames.items():
         details = frame[list(KINDS[kind].fields)].assign(version_id=versions["id"].reindex(frame.index))
         insert_frame(connection, DETAILS[kind], details)

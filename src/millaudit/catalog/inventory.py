@@ -36,6 +36,11 @@ def extra_name(header: str) -> str:
     return "_".join(words(header))
 
 
+def extra_text(cell: Any) -> str:
+    """A stored cell of such a column, which is a text or a number with its unit."""
+    return cell if isinstance(cell, str) else f"{cell[0]:.15g} {cell[1]}".strip()
+
+
 def typed_frame(kind: Kind, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with every column of its kind: numbers as floats, the rest as objects with None for blank."""
     columns: dict[str, Any] = {}
@@ -91,11 +96,17 @@ class Inventory:
 
     def assembly(self, key: str) -> "Inventory":
         """The whole machine that an asset is part of: its topmost parent and all that hangs from it."""
-        parents = self.assets["parent_position"].to_numpy()
-        roots = np.where(parents < 0, np.arange(len(parents)), parents)
-        while not np.array_equal(higher := roots[roots], roots):
-            roots = higher
+        roots = topmost(self.assets)
         return self.only(self.assets.index[roots == roots[self.assets.index.get_loc(key)]])
+
+
+def topmost(assets: pd.DataFrame) -> NDArray[np.intp]:
+    """The position of each asset's topmost parent, or its own."""
+    parents = assets["parent_position"].to_numpy()
+    roots = np.where(parents < 0, np.arange(len(parents)), parents)
+    while not np.array_equal(higher := roots[roots], roots):
+        roots = higher
+    return roots
 
 
 def plant_named(name: str, plants: Iterable[str]) -> str:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, or_, select
 
 from millaudit.catalog.database import in_lots, read_frame
+from millaudit.catalog.inventory import topmost
 from millaudit.catalog.models import Asset, AssetVersion, Plant, Source
 from millaudit.names import identity
 
@@ -50,15 +51,6 @@ def read_assets(connection: Connection, *, load: int | None = None, plant: str |
     return pd.DataFrame({name: pd.Series(of, index, dtype=of.dtype) for name, of in columns.items()})
 
 
-def topmost(assets: pd.DataFrame) -> NDArray[np.intp]:
-    """The position of each asset's topmost parent, or its own."""
-    parents = assets["parent_position"].to_numpy()
-    roots = np.where(parents < 0, np.arange(len(parents)), parents)
-    while not np.array_equal(higher := roots[roots], roots):
-        roots = higher
-    return roots
-
-
 def same_machine(assets: pd.DataFrame, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """The assets that hang from the same topmost parent as any chosen one."""
     roots = topmost(assets)
@@ -66,10 +58,13 @@ def same_machine(assets: pd.DataFrame, chosen: NDArray[np.bool_]) -> NDArray[np.
 
 
 def touched_since(connection: Connection, load: int) -> list[int]:
-    """The assets that later loads added, changed or retired, and the parents that those have or had."""
+    """The assets that later loads added, changed or retired, with their parents and parts."""
     later = or_(AssetVersion.from_load > load, AssetVersion.to_load > load)
     rows = connection.execute(select(AssetVersion.asset_id, AssetVersion.parent_id).where(later))
-    return list({asset for row in rows for asset in row if asset is not None})
+    # The parts of a retired asset no longer hang from it, and so would not be reached through it.
+    ended = select(AssetVersion.asset_id).where(AssetVersion.to_load > load)
+    parts = connection.scalars(select(AssetVersion.asset_id).where(AssetVersion.parent_id.in_(ended)))
+    return list({asset for row in rows for asset in row if asset is not None} | set(parts))
 
 
 def machines_with(connection: Connection, tag: str) -> list[int]:

@@ -6,14 +6,17 @@ from millaudit.cli.base import Root, version_option
 main = Root("millaudit", help="cli.help_main", params=[version_option()])
 for command in (
     auditing.demo,
+    inventory.template,
     inventory.load,
     auditing.check,
     auditing.audit,
     auditing.report,
     auditing.explain,
     inventory.list_assets,
+    inventory.export,
     rules.rules,
     designing.design,
+    designing.simulate,
     designing.what_if,
     care.nightly,
     records.runs,

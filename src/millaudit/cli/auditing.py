@@ -65,13 +65,13 @@ def _conclude(
 @command("demo")
 @option("--out", default="millaudit-demo", metavar="DIR")
 def demo(out: str) -> None:
-    from millaudit.jobs import DEMO_CATALOG
+    from millaudit.jobs import DEMO_CATALOG, DEMO_RECORD
 
     result, written = millaudit.run_demo(out, lang=language())
     tell(audit_text(result) + "\n")
     for path in written:
         tell(Message("cli.written", path=path))
-    tell(Message("cli.demo_next", catalog=Path(out) / DEMO_CATALOG))
+    tell(Message("cli.demo_next", catalog=Path(out) / DEMO_CATALOG, record=Path(out) / DEMO_RECORD))
 
 
 @command("check", "config", "folders")

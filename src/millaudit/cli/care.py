@@ -97,10 +97,9 @@ def nightly(
         raise
     done = [Message("catalog.backed_up", path=night.backup)] if night.backup else []
     if summary := night.intake.summary:
-        counts = {"added": summary.added, "changed": summary.changed, "unchanged": summary.unchanged}
         done += [
             Message("nightly.read", files=[path.name for path in night.intake.loaded]),
-            Message("cli.loaded", **counts),
+            Message("cli.loaded", **summary.counts),
         ]
     done += [Message("cli.written", path=path) for printed in night.printed for path in printed.files]
     done += [Message("nightly.mailed", plant=plant) for plant in night.mailed]

@@ -1,16 +1,21 @@
 """Tables and summaries in the terminal."""
 
 import io
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
 
 from millaudit.cli.base import language, tell
-from millaudit.i18n import Message, say
+from millaudit.i18n import Message, Translatable, say
 
 if TYPE_CHECKING:
     from millaudit.audit.findings import Finding
     from millaudit.audit.results import Audit
+    from millaudit.catalog.kinds import Kind
 
+QUIET_SECONDS = 2.0
 _MOST_ROWS = 200
 _MOST_FIXES = 30
 _NUMERIC = {"value", "limit", "utilisation", "added", "changed", "unchanged", "days_open", "run", "number"}
@@ -94,3 +99,45 @@ def audit_text(audit: "Audit", *, passes: bool = False) -> str:
 def tell_notices(notices: Iterable[object]) -> None:
     for notice in notices:
         tell(Message("cli.notice", text=notice), err=True)
+
+
+def edit_text(kind: "Kind", name: str, before: Any, after: Any) -> str:
+    """A field's change, as "belt width: 101.6 mm → 127 mm"."""
+    from millaudit.numerals import show_quantity
+
+    lang, declared = language(), kind.columns.get(name)
+
+    def shown(value: Any) -> str:
+        if value is None:
+            return say("history.blank", lang)
+        if declared and declared.choices:
+            return declared.choice_label(value).text(lang)
+        return show_quantity(value, declared.unit, 10) if declared and declared.numeric else str(value)
+
+    label = declared.label if declared else name.removeprefix("extra.")
+    return say("history.cause_input", lang, label=label, before=shown(before), after=shown(after))
+
+
+@contextmanager
+def slow_progress() -> Iterator[Callable[[Translatable], None]]:
+    """Tell each step of a job on standard error, once the job has proved slow."""
+    from threading import Event, Timer
+
+    lang, slow, steps = language(), Event(), list[Translatable]()
+
+    def show() -> None:
+        slow.set()
+        for step in steps[-1:]:
+            click.echo(step.text(lang), err=True)
+
+    def note(step: Translatable) -> None:
+        steps.append(step)
+        if slow.is_set():
+            show()
+
+    timer = Timer(QUIET_SECONDS, show)
+    timer.start()
+    try:
+        yield note
+    finally:
+        timer.cancel()

@@ -7,7 +7,7 @@ import click
 
 import millaudit
 from millaudit.cli.base import command, language, option, table_or_json, tell, tell_json
-from millaudit.cli.printing import table_text, verdict_text
+from millaudit.cli.printing import edit_text, table_text, verdict_text
 from millaudit.i18n import Message, refuse, say
 
 if TYPE_CHECKING:
@@ -87,25 +87,13 @@ def diff(numbers: tuple[int, ...], plant: str | None, everything: bool, format: 
 @table_or_json
 def history(tag: str, plant: str | None, format: str, db: str) -> None:
     from millaudit.catalog.kinds import KINDS
-    from millaudit.display import PLAIN
 
     past, lang = millaudit.history(tag, db=db, plant=plant), language()
     if format == "json":
         return tell_json(past.as_json(lang))
-    columns = KINDS[past.kind].columns
 
     def edited(name: str, values: tuple[Any, Any]) -> str:
-        if name not in columns:
-            return say("history.own_columns", lang)
-        old, new = (
-            say("history.blank", lang)
-            if value is None
-            else PLAIN.quantity(value, columns[name].unit, 7)
-            if columns[name].numeric
-            else value
-            for value in values
-        )
-        return say("history.cause_input", lang, label=columns[name].label, before=old, after=new)
+        return say("history.own_columns", lang) if name == "extra" else edit_text(KINDS[past.kind], name, *values)
 
     tell(f"{past.tag} · {KINDS[past.kind].label.text(lang)} · {past.plant}")
     for change in past.failing:

@@ -15,7 +15,7 @@ from millaudit import units
 from millaudit.catalog.kinds import Field
 from millaudit.i18n import Message, MillauditError, Translatable, refuse, suggestion
 from millaudit.intake.grid import Formatted, Unusable, cell_text
-from millaudit.names import fold
+from millaudit.names import fold, tidy
 from millaudit.numerals import converted, parse_quantity, show_number, show_quantity, split_quantity
 
 _MISSING = re.compile(
@@ -25,6 +25,7 @@ _MISSING = re.compile(
 _MISSING_WORDS = {"na", "nd", "sd", "null", "none", "unknown", "desconocido", "desconocida", "pendiente", "tbd"}
 _PLAIN_NUMBERS = re.compile(r"(?:(?:\d{1,15}(?:\.\d{1,20})?)?\n)*+", re.ASCII)
 _AMBIGUOUS = re.compile(r"^[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", re.ASCII | re.MULTILINE)
+KEPT_AS_TEXT = re.compile('="(.*)"')  # as exports write a text that a spreadsheet would turn into a number
 _MOMENTS = (date, time, timedelta)
 
 
@@ -160,8 +161,8 @@ def _text(cell: Any, declared: Field) -> str | None:
     free = declared.name in ("name", "area")
     if isinstance(cell, _MOMENTS) and not free:
         raise refuse("intake.date_in_text", text=cell)
-    if text.startswith('="') and text.endswith('"'):
-        text = text[2:-1]
+    if quoted := KEPT_AS_TEXT.fullmatch(text):
+        text = tidy(quoted[1])
     if not text or (not free and _MISSING.fullmatch(text)):
         return None
     if (declared.choices or declared.lookup or declared.name == "fit") and _is_missing(text):
@@ -184,6 +185,8 @@ def parse_texts(cells: NDArray[np.object_], declared: Field) -> Parsed:
 
 def _extra(cell: Any, header_unit: str, mark: str | None) -> str | tuple[float, str] | None:
     text = cell_text(cell)
+    if quoted := KEPT_AS_TEXT.fullmatch(text):
+        return tidy(quoted[1]) or None
     if isinstance(cell, float | int) and math.isfinite(cell):
         return float(cell), header_unit
     if isinstance(cell, Formatted) and (cell.unit or header_unit) and cell.unit != "%":

@@ -9,14 +9,17 @@ import pandas as pd
 from millaudit import units
 from millaudit.catalog.inventory import extra_name
 from millaudit.catalog.kinds import COMMON, KIND_NAMES, KINDS, Field, Kind
-from millaudit.i18n import Message, MillauditError, Translatable, located, suggestion
+from millaudit.i18n import LANGUAGES, Message, MillauditError, Translatable, located, suggestion
 from millaudit.intake.grid import Problem, cell_text
 from millaudit.intake.headers import bare_unit, match, readings, stated_units
 from millaudit.intake.layout import Block, Heading
+from millaudit.intake.vocabulary import OWN_COLUMN, Vocabulary
 from millaudit.names import fold, words
 from millaudit.places import column_letter
 
-Vocabulary = Mapping[str, Mapping[str, Field]]  # kind: folded header: field
+# A header that starts so is a column of the plant's own, whatever follows.
+OWN_PREFIX = f"{OWN_COLUMN}."
+REASON = Message("intake.reason_column")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Column:
 @dataclass
 class Columns:
     found: list[Column] = field(default_factory=list)
+    refused: list[Column] = field(default_factory=list)  # each for one of the problems
     problems: list[Problem] = field(default_factory=list)
     notices: list[Translatable] = field(default_factory=list)
 
@@ -72,16 +76,16 @@ def own_name(file: str, sheet: str | None) -> list[str]:
     return [name for name in (sheet, PurePath(file).stem) if name]
 
 
-def named_kind(names: list[str]) -> Kind | None:
+def named_kind(names: list[str], vocabulary: Vocabulary) -> Kind | None:
     """The kind that a sheet, or else its file, is named for."""
-    return next((KIND_NAMES[fold(name)] for name in names if fold(name) in KIND_NAMES), None)
+    return next((vocabulary.sheets[fold(name)] for name in names if fold(name) in vocabulary.sheets), None)
 
 
 def decide_kind(block: Block, named: Kind | None, given: Kind | None, vocabulary: Vocabulary) -> Kind | None:
     """The table's kind: by its name, the user's word, or its columns. None if it holds no inventory."""
     scores = {}
     for kind in KINDS.values():
-        matches = (_match(heading, vocabulary[kind.name]) for heading in block.headings)
+        matches = (_match(heading, vocabulary.headers[kind.name]) for heading in block.headings)
         scores[kind] = len({found[0].name for found in matches if found} - COMMON.keys())
     best = max(scores.values())
     if given and (named is None or scores[given] > scores[named]):
@@ -110,6 +114,8 @@ def _unit_from_above(heading: Heading, unit: str) -> str:
 
 
 def _own_column(heading: Heading, kind: Kind, block: Block, result: Columns) -> Column:
+    if heading.own.startswith(OWN_PREFIX) and (name := extra_name(heading.own.removeprefix(OWN_PREFIX))):
+        return Column(heading.column, heading.shown, name, None)
     name, unit = _without_unit(heading.own or heading.group)
     below, below_unit = _without_unit(heading.below)
     name = f"{name} {below}".strip() or heading.shown
@@ -135,8 +141,10 @@ def map_columns(block: Block, kind: Kind, vocabulary: Vocabulary) -> Columns:
     taken: dict[tuple[str, bool], Column] = {}
     for heading in block.headings:
         place = block.grid.place(block.header_row, heading.column, heading.shown)
+        if heading.own in map(REASON.text, LANGUAGES):
+            continue
         previous = result.found[-1] if result.found else None
-        found = _match(heading, vocabulary[kind.name])
+        found = _match(heading, vocabulary.headers[kind.name])
         repeats = found is None or (previous is not None and previous.field is found[0])
         if previous and repeats and _holds_units_of(previous, heading.column, block):
             result.found[-1] = replace(previous, unit_column=heading.column)
@@ -149,9 +157,11 @@ def map_columns(block: Block, kind: Kind, vocabulary: Vocabulary) -> Columns:
             elif unit and units.factor(unit, declared.unit) is None:
                 key = "intake.wrong_header_unit" if declared.unit else "intake.header_takes_no_unit"
                 result.problems.append(Problem(place, Message(key, text=unit, unit=declared.unit)))
+                result.refused.append(Column(heading.column, heading.shown, declared.name, None))
                 continue
             elif not unit and declared.unit and (unit := _unit_from_above(heading, declared.unit)):
                 result.notices.append(located(place, Message("intake.unit_from_title", unit=unit)))
+            unit = unit or vocabulary.units.get((kind.name, fold(heading.own)), "")
             column = Column(heading.column, heading.shown, declared.name, declared, unit)
         elif heading.own or heading.below or (heading.group and not empty):
             column = _own_column(heading, kind, block, result)
@@ -164,6 +174,7 @@ def map_columns(block: Block, kind: Kind, vocabulary: Vocabulary) -> Columns:
             if column.field is not None:
                 message = Message("intake.two_columns", field=column.name, other=column_letter(twin.position))
                 result.problems.append(Problem(place, message))
+                result.refused.append(replace(column, field=None))
                 continue
             column = replace(column, name=f"{column.name}_{column_letter(heading.column).lower()}")
         taken[column.name, column.field is None] = column

@@ -15,11 +15,24 @@ from millaudit.files import StrPath, file_error
 from millaudit.i18n import Message, MillauditError, Translatable, located
 from millaudit.intake.delimited import decode, read_delimited
 from millaudit.intake.grid import Grid, Problem
+from millaudit.intake.html_tables import read_html
+from millaudit.intake.limits import check_archive, check_bytes
 from millaudit.intake.xlsx import read_xlsx
+from millaudit.intake.xml_sheets import read_excel_xml, read_ods
 from millaudit.places import Place
 
-_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"}
-_DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, ExpatError, LookupError, ValueError, EOFError)
+_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".htm", ".html", ".xml"}
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ParseError,
+    ExpatError,
+    LookupError,
+    ValueError,
+    EOFError,
+    RuntimeError,
+)
 
 
 @dataclass(frozen=True)
@@ -51,19 +64,44 @@ def find_files(paths: Iterable[StrPath], notices: list[Translatable]) -> list[Fo
     return list(found.values())
 
 
+def _read_archive(content: bytes, file: str) -> list[Grid] | None:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    check_archive(archive, file)
+    if "xl/workbook.xml" in archive.namelist():
+        return read_xlsx(content, archive, file)
+    return read_ods(archive.open("content.xml"), file) if "content.xml" in archive.namelist() else None
+
+
+def _read_text(text: str, file: str) -> list[Grid] | None:
+    start = text[:4000].lstrip()
+    if not start.startswith("<"):
+        return [read_delimited(text, file)]
+    if "urn:schemas-microsoft-com:office:spreadsheet" in start and "<html" not in start.lower():
+        return read_excel_xml(io.StringIO(text.lstrip()), file)
+    return read_html(text, file) or [read_delimited(text, file)]
+
+
+def _read(content: bytes, file: str) -> list[Grid] | None:
+    if content.startswith(b"PK\x03\x04"):
+        return _read_archive(content, file)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        from millaudit.intake.xls import read_xls
+
+        return None if "EncryptedPackage".encode("utf-16-le") in content else read_xls(content, file)
+    return None if content.startswith(b"%PDF") else _read_text(decode(content, file), file)
+
+
 def read_grids(path: Path) -> list[Grid]:
     file = str(path).encode("utf-8", "replace").decode()
     try:
+        check_bytes(path.stat().st_size, file)
         content = path.read_bytes()
     except OSError as error:
         raise file_error(file, error) from error
     try:
-        if content.startswith(b"PK\x03\x04"):
-            archive = zipfile.ZipFile(io.BytesIO(content))
-            if "xl/workbook.xml" in archive.namelist():
-                return read_xlsx(content, archive, file)
-        elif not content.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):
-            return [read_delimited(decode(content, file), file)]
+        grids = _read(content, file)
     except _DAMAGE as error:
         raise MillauditError(Problem(Place(file), Message("intake.damaged"))) from error
-    raise MillauditError(Problem(Place(file), Message("intake.not_a_table")))
+    if grids is None:
+        raise MillauditError(Problem(Place(file), Message("intake.not_a_table")))
+    return grids

@@ -12,6 +12,7 @@ import numpy as np
 from millaudit.i18n import Message, MillauditError
 from millaudit.intake.grid import Grid, Problem, as_cells
 from millaudit.intake.headers import known_header
+from millaudit.intake.limits import check_count
 from millaudit.places import Place
 
 _BOMS = [
@@ -89,10 +90,11 @@ def read_delimited(text: str, file: str) -> Grid:
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator(text)
+    check_count(max(text.count("\n"), text.count("\r")) - 1, text.count(separator), Place(file))
     rows = _all_rows(text, separator, file)
     lengths = np.fromiter(map(len, rows), dtype=np.intp, count=len(rows))
     # A short last line that does not end is a file cut off, and its last number may be cut too.
     others = lengths[:-1][lengths[:-1] > 1]
     if len(others) > 1 and 1 < lengths[-1] < others.min() and not text.endswith(("\n", "\r")):
         raise _refusal(file, "intake.cut_off", len(rows))
-    return Grid(file, None, as_cells(rows), separator=separator, lengths=lengths)
+    return Grid(file, None, as_cells(rows, file), separator=separator, lengths=lengths)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from millaudit.i18n import Translatable, located
+from millaudit.intake.limits import check_extent
 from millaudit.names import tidy
 from millaudit.places import Place
 
@@ -76,8 +77,14 @@ def cell_text(cell: object) -> str:
     return tidy(str(cell))
 
 
-def as_cells(rows: Sequence[Sequence[Any]]) -> NDArray[np.object_]:
+def local_name(name: str) -> str:
+    """The name of an XML element or attribute without its namespace."""
+    return name.rpartition("}")[2].rpartition(":")[2]
+
+
+def as_cells(rows: Sequence[Sequence[Any]], file: str, sheet: str | None = None) -> NDArray[np.object_]:
     width = max(map(len, rows), default=0)
+    check_extent(len(rows), width, sum(map(len, rows)), Place(file, sheet))
     cells = np.empty((len(rows), width), dtype=object)
     if width:
         cells[:] = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]

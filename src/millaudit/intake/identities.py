@@ -40,16 +40,17 @@ def _fault(tables: list[Table], line: "pd.Series[Any]", name: str, what: Message
     tables[line["table"]].fault(line["row"], name, what)
 
 
-def check_tags(rows: pd.DataFrame, tables: list[Table], stored: Inventory) -> None:
+def check_tags(rows: pd.DataFrame, tables: list[Table], kinds: "pd.Series[Any]") -> None:
+    """`kinds` are those of the catalog's assets, retired ones too."""
     repeated = rows[rows.index.duplicated(keep=False)]
     for _, twins in repeated.groupby(level=0, sort=False):
         for position, (_, line) in enumerate(twins.iterrows()):
             other = twins.iloc[0 if position else 1]
             place = tables[other["table"]].block.grid.place(other["row"])
             _fault(tables, line, "tag", Message("intake.duplicate_tag", tag=line["tag"], other=place))
-    was = stored.assets["kind"].reindex(rows.index)
+    was = kinds.reindex(rows.index)
     for key, line in rows[(was.notna() & (was != rows["kind"])).to_numpy()].iterrows():
-        kind = KINDS[stored.assets["kind"][str(key)]].label
+        kind = KINDS[kinds[str(key)]].label
         _fault(tables, line, "tag", Message("intake.other_kind", tag=line["tag"], kind=kind))
 
 
@@ -59,9 +60,12 @@ def check_parents(rows: pd.DataFrame, tables: list[Table], stored: Inventory, *,
     links = ["plant", "tag", "parent"]
     kept = stored.assets[~stored.assets.index.isin(rows.index[rows["sets_parent"]])]
     assets = pd.concat([kept[links], rows.loc[~rows.index.isin(kept.index), links]])
-    parents = assets.index.get_indexer(asset_keys(assets["plant"], assets["parent"]))
-
-    orphans = assets.index[assets["parent"].notna() & (parents < 0)]
+    parent_keys = asset_keys(assets["plant"], assets["parent"])
+    parents = assets.index.get_indexer(parent_keys)
+    unknown = np.flatnonzero(assets["parent"].notna() & (parents < 0))
+    # A part may go on naming the parent that it had when that one was retired.
+    former = asset_keys(assets["plant"].iloc[unknown], stored.assets["parent"].reindex(assets.index[unknown]))
+    orphans = assets.index[unknown[former != parent_keys[unknown]]]
     for number, (_, line) in enumerate(rows[rows.index.isin(orphans) & complete].iterrows()):
         tags = assets.loc[assets["plant"] == line["plant"], "tag"].head(5000) if number < _HINTS else []
         hint = suggestion(line["parent"], tags, cutoff=0.7)

@@ -116,7 +116,9 @@ def _block(grid: Grid, above: list[int], header: int, tag_column: int, body: NDA
     return Block(grid, header, tag_column, headings, titles_found, body)
 
 
-def _later_headers(grid: Grid, rows: NDArray[np.intp], column: int, tags: Collection[str]) -> list[int]:
+def _later_headers(
+    grid: Grid, first: list[str], rows: NDArray[np.intp], column: int, tags: Collection[str]
+) -> list[int]:
     codes, distinct = pd.factorize(grid.cells[rows, column])
     wordy = [c for c, cell in enumerate(distinct) if isinstance(cell, str) and not cell[-1:].isdigit()]
     named = [code for code in wordy if known_header(distinct[code]) or fold(distinct[code]) in tags]
@@ -124,7 +126,7 @@ def _later_headers(grid: Grid, rows: NDArray[np.intp], column: int, tags: Collec
         row
         for row in rows[np.isin(codes, named)].tolist()
         if _tag_column(texts := _texts(grid, row), tags) is not None
-        and sum(map(known_header, texts)) >= min(2, sum(map(bool, texts)))
+        and (texts == first or sum(map(known_header, texts)) >= min(2, sum(map(bool, texts))))
     ]
 
 
@@ -168,7 +170,7 @@ def find_blocks(grid: Grid, tag_headers: Collection[str]) -> list[Block]:
     known = {row: sum(map(known_header, grid.cells[row])) for row in starts}
     first = next(row for row in starts if known[row] == max(known.values()) or 2 * known[row] > filled[row].sum())
     column = _tag_column(_texts(grid, first), tag_headers) or 0
-    headers = [first, *_later_headers(grid, rows[rows > first], column, tag_headers)]
+    headers = [first, *_later_headers(grid, _texts(grid, first), rows[rows > first], column, tag_headers)]
 
     blocks: list[Block] = []
     above = rows[rows < first].tolist()

@@ -2,32 +2,56 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from millaudit.catalog.assets import read_inventory, store_changes
+from millaudit.catalog.assets import known_assets, read_inventory, store_changes
 from millaudit.catalog.database import DEFAULT_CATALOG, holds_catalog, transaction
 from millaudit.catalog.inventory import Inventory
 from millaudit.catalog.kinds import kind_named
 from millaudit.files import StrPath
-from millaudit.i18n import refuse
-from millaudit.intake.plan import LoadSummary, plan_load
-from millaudit.intake.tables import Batch, ReadOptions, read_tables
+from millaudit.i18n import Message, default_language, refuse
+from millaudit.intake.plan import Mode, plan_load
+from millaudit.intake.rejects import write_rejects
+from millaudit.intake.summary import LoadSummary
+from millaudit.intake.tables import Batch, Progress, ReadOptions, read_tables
+from millaudit.intake.vocabulary import read_vocabulary
+
+if TYPE_CHECKING:
+    from millaudit.settings import Settings
 
 Paths = StrPath | Iterable[StrPath]
 
 
-def _read(paths: Paths, plant: str | None, kind: str | None, decimal: str | None) -> Batch:
+def _options(
+    plant: str | None, kind: str | None, decimal: str | None, config: "StrPath | Settings | None"
+) -> ReadOptions:
     if decimal not in (None, ".", ","):
         raise refuse("cli.bad_choice", name="decimal", choices=['","', '"."'])
-    options = ReadOptions(plant, None if kind is None else kind_named(kind), decimal)
+    return ReadOptions(plant, None if kind is None else kind_named(kind), decimal, read_vocabulary(config))
+
+
+def _read(paths: Paths, options: ReadOptions) -> Batch:
     return read_tables([paths] if isinstance(paths, str | os.PathLike) else paths, options)
 
 
+def _plan_first(batch: Batch, mode: Mode) -> LoadSummary:
+    nothing = Inventory({})
+    return plan_load(batch, nothing, nothing.assets, mode)
+
+
 def read_files(
-    paths: Paths, *, plant: str | None = None, kind: str | None = None, decimal: str | None = None
+    paths: Paths,
+    *,
+    plant: str | None = None,
+    kind: str | None = None,
+    decimal: str | None = None,
+    config: "StrPath | Settings | None" = None,
 ) -> tuple[Inventory, LoadSummary]:
     """The inventory in files or folders, without a catalog."""
-    plan = plan_load(_read(paths, plant, kind, decimal), Inventory({}))
-    return Inventory(plan.changes), plan.summary
+    summary = _plan_first(_read(paths, _options(plant, kind, decimal, config)), Mode())
+    return summary.after, summary
 
 
 def load_inventory(
@@ -37,18 +61,35 @@ def load_inventory(
     plant: str | None = None,
     kind: str | None = None,
     decimal: str | None = None,
+    config: "StrPath | Settings | None" = None,
     dry_run: bool = False,
+    sync: bool = False,
+    partial: bool = False,
+    rejects: StrPath = "rejected.xlsx",
+    lang: str | None = None,
+    progress: Progress | None = None,
 ) -> LoadSummary:
-    """Load files or folders into the catalog: all of them, or none and a `MillauditError` with every problem."""
-    batch = _read(paths, plant, kind, decimal)
+    """Load files or folders into the catalog: all of them, or none and a `MillauditError` with every problem.
+
+    With `partial`, the good rows are loaded and the others go to the workbook `rejects`, in the language `lang`.
+    With `sync`, what a file no longer lists is retired, within its plants and kinds.
+    """
+    options = _options(plant, kind, decimal, config)
+    options = replace(options, progress=progress or options.progress)
+    batch, mode = _read(paths, options), Mode(partial, sync, plant, options.kind.name if options.kind else None)
+    options.progress(Message("intake.comparing"))
     # A first load is checked before the catalog is made, so that a refused one leaves no file behind.
-    plan = None if holds_catalog(db) else plan_load(batch, Inventory({}))
-    if plan is not None and dry_run:
-        return plan.summary
+    summary = None if holds_catalog(db) else _plan_first(batch, mode)
+    if summary is not None and dry_run:
+        return summary
     with transaction(db, write=not dry_run, create=True) as connection:
         stored = read_inventory(connection)
-        if plan is None or stored.frames:
-            plan = plan_load(batch, stored)
+        known = known_assets(connection, stored)
+        if summary is None or len(known):
+            summary = plan_load(batch, stored, known, mode)
         if not dry_run:
-            store_changes(connection, plan.changes, stored)
-    return plan.summary
+            if summary.rejected:
+                summary.rejects_file = write_rejects(batch.tables, Path(rejects), lang or default_language())
+            options.progress(Message("intake.storing", count=summary.added + summary.changed))
+            store_changes(connection, summary.after, stored, summary.leaving)
+    return summary

@@ -1,69 +1,33 @@
 """What a batch of tables would change in an inventory."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from millaudit.catalog.inventory import Inventory, asset_keys, typed_frame
+from millaudit.catalog.inventory import Inventory, asset_keys, extra_text, typed_frame
 from millaudit.catalog.kinds import KINDS
 from millaudit.catalog.reference import reference_list
 from millaudit.i18n import Message, MillauditError, Translatable, located
 from millaudit.intake.identities import check_parents, check_tags, identify, unify_plants
+from millaudit.intake.rejects import reject_rows
+from millaudit.intake.retiring import unlisted_assets
+from millaudit.intake.summary import LoadSummary, TableSummary
 from millaudit.intake.tables import Batch, Table
-from millaudit.places import Place
 
 
-@dataclass
-class TableSummary:
-    file: str
-    sheet: str | None
-    kind: str
-    added: int = 0
-    changed: int = 0
-    unchanged: int = 0
-    cleared: int = 0  # values that a blank cell took away
-    default_units: dict[str, str] = field(default_factory=dict)  # field: the unit assumed for bare numbers
-    extra_columns: list[str] = field(default_factory=list)
+@dataclass(frozen=True)
+class Mode:
+    partial: bool = False  # bad rows are left out, and do not stop the load
+    sync: bool = False
+    plant: str | None = None
+    kind: str | None = None
 
 
-@dataclass
-class LoadSummary:
-    tables: list[TableSummary]
-    notices: list[Translatable]
-
-    @property
-    def added(self) -> int:
-        return sum(table.added for table in self.tables)
-
-    @property
-    def changed(self) -> int:
-        return sum(table.changed for table in self.tables)
-
-    @property
-    def unchanged(self) -> int:
-        return sum(table.unchanged for table in self.tables)
-
-    def notes(self) -> list[Translatable]:
-        """All that was assumed, skipped or kept aside."""
-        notes = list(self.notices)
-        for table in self.tables:
-            place = Place(table.file, table.sheet)
-            if assumed := [f"{name} ({unit})" for name, unit in table.default_units.items()]:
-                notes.append(located(place, Message("intake.default_units", columns=assumed)))
-            if table.extra_columns:
-                notes.append(located(place, Message("intake.extra_columns", columns=table.extra_columns)))
-            if table.cleared:
-                notes.append(located(place, Message("intake.cleared", count=table.cleared)))
-        return notes
-
-
-@dataclass
-class Plan:
-    changes: dict[str, pd.DataFrame]  # new and changed assets, whole, by kind
-    summary: LoadSummary
+def _same_extra(old: Any, new: Any) -> bool:
+    return old is not None and extra_text(old) == extra_text(new)
 
 
 def _merged_extras(table: Table, before: "pd.Series[Any]") -> tuple[list[str | None], int]:
@@ -73,7 +37,7 @@ def _merged_extras(table: Table, before: "pd.Series[Any]") -> tuple[list[str | N
         kept = json.loads(stored) if isinstance(stored, str) else {}
         for name, cell in zip(table.extras, cells, strict=True):
             if cell is not None:
-                kept[name] = cell
+                kept[name] = kept[name] if _same_extra(kept.get(name), cell) else cell
             elif kept.pop(name, None) is not None:
                 cleared += 1
         merged.append(json.dumps(kept, sort_keys=True, ensure_ascii=False) if kept else None)
@@ -97,6 +61,9 @@ def _apply(table: Table, stored: Inventory, tags: "pd.Series[Any]", summary: Tab
     differs = np.zeros(len(given), dtype=bool)
     for name in given.columns:
         old, new = before[name].to_numpy(), given[name].to_numpy()
+        if new.dtype == float:
+            # A spreadsheet keeps fifteen digits, and losing the rest is no change.
+            given[name] = new = np.where(np.isclose(old, new, rtol=1e-14, atol=0), old, new)
         differs |= (old != new) & ~(pd.isna(old) & pd.isna(new))
     summary.added += int((~exists).sum())
     summary.changed += int((exists & differs).sum())
@@ -119,23 +86,30 @@ def _unlisted(table: Table) -> list[Translatable]:
     return notices
 
 
-def plan_load(batch: Batch, stored: Inventory) -> Plan:
-    """Check the batch against itself and the stored inventory. Any problem refuses all of it."""
+def plan_load(batch: Batch, stored: Inventory, known: pd.DataFrame, mode: Mode) -> LoadSummary:
+    """Check the batch against itself and the stored inventory. Any problem refuses all of it, unless `partial`.
+
+    `known` has the plant, tag and kind of every asset of the catalog, retired ones too.
+    """
     if not batch.tables:
         raise MillauditError(*batch.problems)
-    unify_plants(batch.tables, stored.plants)
+    unify_plants(batch.tables, known["plant"].unique())
     rows = identify(batch.tables)
-    check_tags(rows, batch.tables, stored)
-    check_parents(rows, batch.tables, stored, complete=not batch.problems)
-    if problems := batch.all_problems():
+    check_tags(rows, batch.tables, known["kind"])
+    check_parents(rows, batch.tables, stored, complete=mode.partial or not batch.problems)
+    if (problems := batch.all_problems()) and not mode.partial:
         raise MillauditError(*problems, Message("intake.nothing_loaded", count=len(problems)))
+    if problems:
+        reject_rows(batch.tables, rows, stored)
 
-    tags = pd.concat([stored.assets["tag"], rows["tag"]])
+    tags = pd.concat([known["tag"], rows["tag"]])
     tags = tags[~tags.index.duplicated()]
     summaries: dict[tuple[str, str | None, str], TableSummary] = {}
     parts: dict[str, list[pd.DataFrame]] = {}
     notices = list(batch.notices)
-    for table in batch.tables:
+    for table in (table.without(table.faults) if table.faults else table for table in batch.tables):
+        if table.values.empty and table.mapped.problems:
+            continue
         key = (table.block.grid.file, table.block.grid.sheet, table.kind.name)
         summary = summaries.setdefault(key, TableSummary(*key))
         summary.default_units |= {c.name: c.field.unit for c in table.default_units if c.field}
@@ -144,4 +118,8 @@ def plan_load(batch: Batch, stored: Inventory) -> Plan:
         if len(changed := _apply(table, stored, tags, summary)):
             parts.setdefault(table.kind.name, []).append(typed_frame(table.kind, changed))
     changes = {kind: pd.concat(parts[kind]) for kind in KINDS if kind in parts}
-    return Plan(changes, LoadSummary(list(summaries.values()), notices))
+    after, leaving = Inventory(changes), stored.assets.iloc[:0]
+    if mode.sync:
+        leaving = unlisted_assets(batch, rows, stored, after, mode.plant, mode.kind, notices)
+    rejected = sum(len(table.faults) for table in batch.tables)
+    return LoadSummary(list(summaries.values()), notices, stored, after, leaving, batch.all_problems(), rejected)

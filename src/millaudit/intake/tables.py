@@ -1,8 +1,8 @@
 """Reading files into tables of one kind each, with every problem that is found on the way."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,18 +10,21 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from millaudit.catalog.inventory import DEFAULT_PLANT
-from millaudit.catalog.kinds import KINDS, Kind
+from millaudit.catalog.kinds import Kind
 from millaudit.files import StrPath
 from millaudit.i18n import Message, MillauditError, Translatable, located
 from millaudit.intake.cells import parse_extras, parse_numbers, parse_texts
-from millaudit.intake.columns import Column, Vocabulary, decide_kind, map_columns, named_kind, own_name
+from millaudit.intake.columns import Column, Columns, decide_kind, map_columns, named_kind, own_name
 from millaudit.intake.containers import FoundFile, find_files, read_grids
 from millaudit.intake.grid import Formatted, Grid, Problem, cell_text
 from millaudit.intake.headers import known_header
 from millaudit.intake.layout import Block, fill_merged, find_blocks
+from millaudit.intake.vocabulary import Vocabulary
 from millaudit.names import tidy
 from millaudit.numerals import decimal_mark
 from millaudit.places import Place
+
+Progress = Callable[[Translatable], None]
 
 
 @dataclass(frozen=True)
@@ -29,11 +32,8 @@ class ReadOptions:
     plant: str | None = None
     kind: Kind | None = None
     decimal: str | None = None
-    vocabulary: Vocabulary = field(default_factory=lambda: {k.name: k.headers for k in KINDS.values()})
-
-    @property
-    def tag_headers(self) -> set[str]:
-        return {header for known in self.vocabulary.values() for header, f in known.items() if f.name == "tag"}
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    progress: Progress = lambda message: None
 
 
 @dataclass
@@ -42,11 +42,24 @@ class Table:
 
     block: Block
     kind: Kind
-    columns: list[Column]
+    mapped: Columns
     values: pd.DataFrame = field(default_factory=pd.DataFrame)  # indexed by row in the grid
     extras: dict[str, NDArray[np.object_]] = field(default_factory=dict)
     default_units: list[Column] = field(default_factory=list)
     faults: dict[int, list[Problem]] = field(default_factory=dict)  # by row in the grid
+    shifted: set[int] = field(default_factory=set)  # the rows whose cells are not under their headers
+
+    @property
+    def columns(self) -> list[Column]:
+        return self.mapped.found
+
+    def without(self, rows: Iterable[int]) -> "Table":
+        kept = ~self.values.index.isin(list(rows))
+        extras = {name: cells[kept] for name, cells in self.extras.items()}
+        return replace(self, values=self.values[kept], extras=extras, faults={})
+
+    def is_faulty(self, row: int, position: int) -> bool:
+        return any(getattr(fault.place, "column", None) == position for fault in self.faults.get(row, []))
 
     def fault(self, row: int, name: str | None, what: Translatable) -> None:
         column = next((c for c in self.columns if c.field and c.name == name), None)
@@ -56,7 +69,7 @@ class Table:
 
 @dataclass
 class Batch:
-    """All that a load read. Faults of single rows are in their tables; `problems` holds the wider ones."""
+    """All that a load read. Faults of headers and rows are in their tables; `problems` holds the wider ones."""
 
     tables: list[Table] = field(default_factory=list)
     problems: list[Translatable] = field(default_factory=list)
@@ -64,7 +77,8 @@ class Batch:
 
     def all_problems(self) -> list[Translatable]:
         by_row = (table.faults[row] for table in self.tables for row in sorted(table.faults))
-        return [*self.problems, *(problem for problems in by_row for problem in problems)]
+        of_headers = (problem for table in self.tables for problem in table.mapped.problems)
+        return [*self.problems, *of_headers, *(problem for problems in by_row for problem in problems)]
 
 
 def _with_unit(cell: Any, unit: Any) -> Any:
@@ -75,7 +89,7 @@ def _with_unit(cell: Any, unit: Any) -> Any:
     return f"{cell} {unit}" if isinstance(cell, str) and re.search(r"[\d¼-¾⅐-⅞]\s*$", cell) else cell
 
 
-def _cells(table: Table, column: Column) -> NDArray[np.object_]:
+def column_cells(table: Table, column: Column) -> NDArray[np.object_]:
     cells: NDArray[np.object_] = table.block.grid.cells[table.block.rows, column.position]
     if column.unit_column is None:
         return cells
@@ -89,7 +103,7 @@ def _number_texts(tables: list[Table]) -> Iterator[str]:
     for table in tables:
         for column in table.columns:
             if column.field and column.field.numeric:
-                texts = (cell for cell in _cells(table, column) if type(cell) is str)
+                texts = (cell for cell in column_cells(table, column) if type(cell) is str)
                 yield from set("\n".join(texts).translate(shapes).split("\n"))
 
 
@@ -106,18 +120,16 @@ def _check_lengths(table: Table, batch: Batch) -> None:
     for row in rows[spills].tolist():
         message = Message("intake.too_many_cells", found=grid.lengths[row], expected=expected, mark=grid.separator)
         table.fault(row, None, message)
+        table.shifted.add(row)
     named = max(heading.column for heading in table.block.headings if heading.own) + 1
     if short := (rows[lengths < named] + 1).tolist():
         batch.notices.append(located(grid.place(), Message("intake.short_rows", count=len(short), rows=short[:10])))
 
 
-def _parse(table: Table, mark: str | None, plant: str | None) -> None:
-    rows = table.block.rows
-    shifted = set(table.faults)
-    values: dict[str, Any] = {}
-    unreadable_tags = set()
+def _parse(table: Table, mark: str | None) -> None:
+    rows, values = table.block.rows, {}
     for column in table.columns:
-        cells = _cells(table, column)
+        cells = column_cells(table, column)
         if column.field is None:
             table.extras[column.name] = parse_extras(cells, column.unit, mark)
             continue
@@ -128,15 +140,29 @@ def _parse(table: Table, mark: str | None, plant: str | None) -> None:
         values[column.name] = pd.Series(parsed.values, index=rows, dtype=parsed.values.dtype)
         table.default_units += [column] * parsed.bare
         for position, what in parsed.faults.items():
-            if rows[position] not in shifted:
+            if rows[position] not in table.shifted:
                 table.fault(int(rows[position]), column.name, what)
-        if column.name == "tag":
-            unreadable_tags = set(rows[list(parsed.faults)].tolist())
-    blank = pd.Series(None, index=rows, dtype=object)
-    values["plant"] = values.get("plant", blank).fillna(tidy(plant or "") or DEFAULT_PLANT)
-    table.values = pd.DataFrame({"tag": blank} | values)
-    for row in set(rows[table.values["tag"].isna()].tolist()) - unreadable_tags:
-        table.fault(row, "tag", Message("intake.no_tag"))
+    table.values = pd.DataFrame(values, index=rows)
+
+
+def parse_tables(
+    tables: list[Table], decimal: str | None, batch: Batch, progress: Progress = lambda message: None
+) -> None:
+    """Fill in the values of one file's tables, which share a decimal mark."""
+    mark = decimal or decimal_mark(_number_texts(tables))
+    for table in tables:
+        progress(Message("intake.checking", place=table.block.grid.place(), count=len(table.block.rows)))
+        _check_lengths(table, batch)
+        _parse(table, mark)
+
+
+def _fill_identity(table: Table, plant: str | None) -> None:
+    blank = pd.Series(None, index=table.values.index, dtype=object)
+    table.values["plant"] = table.values.get("plant", blank).fillna(tidy(plant or "") or DEFAULT_PLANT)
+    table.values["tag"] = table.values.get("tag", blank)
+    for row in table.values.index[table.values["tag"].isna()].tolist():
+        if not table.is_faulty(row, table.block.tag_column):
+            table.fault(row, "tag", Message("intake.no_tag"))
 
 
 def _looks_like_inventory(grid: Grid, named: Kind | None) -> bool:
@@ -147,8 +173,8 @@ def _looks_like_inventory(grid: Grid, named: Kind | None) -> bool:
 
 def _tables(grid: Grid, alone: bool, options: ReadOptions, batch: Batch) -> list[Table]:
     # A workbook's own name speaks for a sheet only if it is the only one.
-    named = named_kind(own_name(grid.file, grid.sheet)[: 2 if alone else 1])
-    blocks = find_blocks(grid, options.tag_headers)
+    named = named_kind(own_name(grid.file, grid.sheet)[: 2 if alone else 1], options.vocabulary)
+    blocks = find_blocks(grid, options.vocabulary.tag_headers)
     if not blocks and _looks_like_inventory(grid, named):
         raise MillauditError(Problem(grid.place(), Message("intake.no_tag_column")))
     fill_merged(grid)
@@ -159,13 +185,12 @@ def _tables(grid: Grid, alone: bool, options: ReadOptions, batch: Batch) -> list
             batch.notices.append(located(grid.place(block.header_row), Message("intake.skipped_table")))
             continue
         columns = map_columns(block, kind, options.vocabulary)
-        batch.problems += columns.problems
         batch.notices += columns.notices
         if block.skipped:
             skipped = [row + 1 for row in block.skipped]
             message = Message("intake.skipped_rows", count=len(skipped), rows=skipped[:10])
             batch.notices.append(located(grid.place(), message))
-        tables.append(Table(block, kind, columns.found))
+        tables.append(Table(block, kind, columns))
     if not blocks:
         batch.notices.append(located(grid.place(), Message("intake.skipped_sheet")))
     return tables
@@ -173,6 +198,7 @@ def _tables(grid: Grid, alone: bool, options: ReadOptions, batch: Batch) -> list
 
 def _read_file(found: FoundFile, options: ReadOptions, batch: Batch) -> None:
     known_problems = len(batch.problems)
+    options.progress(Message("intake.reading", file=found.path))
     grids = read_grids(found.path)
     alone = sum(bool(grid.cells.size) for grid in grids) == 1
     tables = []
@@ -183,10 +209,9 @@ def _read_file(found: FoundFile, options: ReadOptions, batch: Batch) -> None:
             batch.problems += error.problems
     if not tables and found.named and len(batch.problems) == known_problems:
         batch.problems.append(Problem(Place(str(found.path)), Message("intake.no_inventory")))
-    mark = options.decimal or decimal_mark(_number_texts(tables))
+    parse_tables(tables, options.decimal, batch, options.progress)
     for table in tables:
-        _check_lengths(table, batch)
-        _parse(table, mark, options.plant)
+        _fill_identity(table, options.plant)
     batch.tables += tables
 
 

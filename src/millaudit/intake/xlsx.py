@@ -15,15 +15,15 @@ from xml.parsers import expat
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from millaudit.intake.formats import formatted, is_telling
-from millaudit.intake.grid import Grid, Merge, Unusable, as_cells
+from millaudit.intake.grid import Grid, Merge, Unusable, as_cells, local_name
+from millaudit.intake.limits import check_extent
+from millaudit.places import Place
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "12": "# ?/?", "13": "# ??/??"}
-_ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ >/]""")
+_ERROR_OR_FORMULA = (b't="e"', b"t='e'", b"<f", b":f>", b":f ", b":f/")
+# A cell past column Z or row 999,999: calamine would take memory for the whole rectangle up to it.
+_FAR_CELL = re.compile(rb"""r=["'](?:[A-Z]{2}|[A-Z]?\d{7})""")
 _REFERENCE = re.compile(r"([A-Z]+)(\d+)")
-
-
-def _local(name: str) -> str:
-    return name.rpartition("}")[2].rpartition(":")[2]
 
 
 @dataclass
@@ -32,15 +32,19 @@ class _Scan:
 
     formats: dict[str, str]
     recalculates: bool
+    place: Place
     found: dict[tuple[int, int], object] = field(default_factory=dict)
     row: int = -1
     column: int = -1
     cell: dict[str, str] = field(default_factory=dict)
     parts: dict[str, str] = field(default_factory=dict)
     inside: str = ""
+    height: int = 0
+    width: int = 0
+    filled: int = 0
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        self.inside = name = _local(name)
+        self.inside = name = local_name(name)
         if name == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
         elif name == "c":
@@ -50,7 +54,7 @@ class _Scan:
                 letters = enumerate(reversed(reference[1]))
                 self.row = int(reference[2]) - 1
                 self.column = sum((ord(letter) - 64) * 26**place for place, letter in letters) - 1
-        elif name in ("f", "v"):
+        elif name in ("f", "v", "is"):
             self.parts[name] = ""
 
     def text(self, data: str) -> None:
@@ -59,8 +63,12 @@ class _Scan:
 
     def end(self, name: str) -> None:
         self.inside = ""
-        if _local(name) == "c" and (special := self._special()) is not None:
-            self.found[self.row, self.column] = special
+        if local_name(name) == "c" and self.parts:
+            self.height, self.width = max(self.height, self.row + 1), max(self.width, self.column + 1)
+            self.filled += 1
+            check_extent(self.height, self.width, self.filled, self.place)
+            if (special := self._special()) is not None:
+                self.found[self.row, self.column] = special
 
     def _special(self) -> object:
         kind, value = self.cell.get("t", "n"), self.parts.get("v")
@@ -79,7 +87,9 @@ class _Scan:
 def _elements(archive: zipfile.ZipFile, member: str, name: str) -> list[ElementTree.Element]:
     if member not in archive.namelist():
         return []
-    return [element for element in ElementTree.fromstring(archive.read(member)).iter() if _local(element.tag) == name]
+    return [
+        element for element in ElementTree.fromstring(archive.read(member)).iter() if local_name(element.tag) == name
+    ]
 
 
 def _telling_formats(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -99,13 +109,14 @@ def _members(archive: zipfile.ZipFile) -> dict[str, str]:
         sheet.get("name", ""): posixpath.normpath(targets[link]).lstrip("/")
         for sheet in _elements(archive, "xl/workbook.xml", "sheet")
         for attribute, link in sheet.items()
-        if _local(attribute) == "id" and link in targets
+        if local_name(attribute) == "id" and link in targets
     }
 
 
-def _scan(xml: bytes, formats: dict[str, str], recalculates: bool) -> dict[tuple[int, int], object]:
-    scan = _Scan(formats, recalculates)
-    if formats or _ERROR_OR_FORMULA.search(xml):
+def _scan(xml: bytes, formats: dict[str, str], recalculates: bool, place: Place) -> dict[tuple[int, int], object]:
+    scan = _Scan(formats, recalculates, place)
+    telling = any(f's="{style}"'.encode() in xml for style in formats)
+    if telling or any(mark in xml for mark in _ERROR_OR_FORMULA) or _FAR_CELL.search(xml):
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = scan.start, scan.end
         parser.CharacterDataHandler = scan.text
@@ -122,7 +133,7 @@ def read_xlsx(content: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]
     for described in workbook.sheets_metadata:
         if described.typ != SheetTypeEnum.WorkSheet:
             continue
-        special = _scan(archive.read(members[described.name]), formats, recalculates)
+        special = _scan(archive.read(members[described.name]), formats, recalculates, Place(file, described.name))
         sheet = workbook.get_sheet_by_name(described.name)
         rows: list[list[object]] = sheet.to_python(skip_empty_area=False)  # type: ignore[assignment]
         for (row, column), cell in special.items():
@@ -130,5 +141,5 @@ def read_xlsx(content: bytes, archive: zipfile.ZipFile, file: str) -> list[Grid]
             rows[row].extend([""] * (column + 1 - len(rows[row])))
             rows[row][column] = cell
         merges = [Merge(*first, *last) for first, last in sheet.merged_cell_ranges or []]
-        grids.append(Grid(file, described.name, as_cells(rows), merges))
+        grids.append(Grid(file, described.name, as_cells(rows, file, described.name), merges))
     return grids

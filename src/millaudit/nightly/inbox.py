@@ -17,7 +17,7 @@ from millaudit.catalog.models import InboxFile
 from millaudit.files import StrPath, file_error
 from millaudit.i18n import LANGUAGES, Label, Message, MillauditError, Translatable, refuse
 from millaudit.intake.containers import find_files
-from millaudit.intake.plan import LoadSummary
+from millaudit.intake.summary import LoadSummary
 
 _MOST_PROBLEMS = 20  # told of one file
 

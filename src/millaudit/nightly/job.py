@@ -19,7 +19,7 @@ from millaudit.catalog.database import DEFAULT_CATALOG, holds_catalog, transacti
 from millaudit.files import StrPath, file_error
 from millaudit.i18n import Message, MillauditError, Translatable, default_language, refuse
 from millaudit.intake.loading import load_inventory
-from millaudit.intake.plan import LoadSummary
+from millaudit.intake.summary import LoadSummary
 from millaudit.nightly.inbox import Intake, load_inbox
 from millaudit.nightly.mail import send
 from millaudit.nightly.printing import Printed, file_stems, print_plants

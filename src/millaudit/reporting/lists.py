@@ -11,8 +11,8 @@ from millaudit.audit.findings import Finding, field_label, field_name, read_deta
 from millaudit.audit.remedies import Proposal, read_fix
 from millaudit.audit.results import Audit, natural_order
 from millaudit.audit.spec import Rule
+from millaudit.catalog.inventory import topmost
 from millaudit.catalog.kinds import KINDS
-from millaudit.catalog.machines import topmost
 from millaudit.display import PLAIN, Display
 from millaudit.i18n import Translatable, say
 

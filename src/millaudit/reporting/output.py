@@ -10,7 +10,7 @@ from millaudit.reporting import tables
 from millaudit.reporting.contents import DETAILS, MOST_PAGES, Contents
 from millaudit.reporting.styling import Look
 from millaudit.reporting.workbook import write_workbook
-from millaudit.settings import Settings, read_settings
+from millaudit.settings import Settings, settings_of
 
 FORMATS = ("pdf", "html", "xlsx", "csv", "json")
 
@@ -56,7 +56,7 @@ def write_report(
 
     `config` is as for `load_rules`, and gives each plant's language, units, paper, logo and templates.
     """
-    settings, plants = config if isinstance(config, Settings) else read_settings(config), audit.plants
+    settings, plants = settings_of(config), audit.plants
     look = Look.of(settings, audit.run.plant or (plants[0] if len(plants) == 1 else None))
     path, lang, format = Path(path), lang or look.settings.language or default_language(), format or report_format(path)
     for name, value, choices in (("lang", lang, LANGUAGES), ("detail", detail, DETAILS), ("format", format, FORMATS)):

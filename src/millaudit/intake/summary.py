@@ -1,0 +1,115 @@
+"""What a load did, or would do."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from millaudit.catalog.database import listed
+from millaudit.catalog.inventory import Inventory, extra_text
+from millaudit.catalog.kinds import KINDS
+from millaudit.i18n import Message, Translatable, located
+from millaudit.places import Place
+
+
+@dataclass
+class TableSummary:
+    file: str
+    sheet: str | None
+    kind: str
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    cleared: int = 0  # values that a blank cell took away
+    default_units: dict[str, str] = field(default_factory=dict)  # field: the unit assumed for bare numbers
+    extra_columns: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class AssetChange:
+    action: str  # added, changed or retired
+    plant: str
+    tag: str
+    kind: str
+    fields: dict[str, tuple[Any, Any]]  # of a changed one: before and after, in default units
+
+
+def _records(frame: pd.DataFrame, kind: str) -> Iterator[dict[str, Any]]:
+    names = list(KINDS[kind].columns)
+    for extra, *values in zip(frame["extra"].tolist(), *(listed(frame[name]) for name in names), strict=True):
+        own = json.loads(extra) if isinstance(extra, str) else {}
+        yield dict(zip(names, values, strict=True)) | {f"extra.{name}": extra_text(of) for name, of in own.items()}
+
+
+@dataclass
+class LoadSummary:
+    tables: list[TableSummary]
+    notices: list[Translatable]
+    before: Inventory
+    after: Inventory  # only the new and the changed assets
+    leaving: pd.DataFrame  # the rows of `before.assets` that are retired
+    problems: list[Translatable] = field(default_factory=list)  # of what a partial load left out
+    rejected: int = 0
+    rejects_file: Path | None = None
+
+    @property
+    def added(self) -> int:
+        return sum(table.added for table in self.tables)
+
+    @property
+    def changed(self) -> int:
+        return sum(table.changed for table in self.tables)
+
+    @property
+    def unchanged(self) -> int:
+        return sum(table.unchanged for table in self.tables)
+
+    @property
+    def retired(self) -> int:
+        return len(self.leaving)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {name: getattr(self, name) for name in ("added", "changed", "unchanged", "retired", "rejected")}
+
+    def changes(self) -> Iterator[AssetChange]:
+        for kind, frame in self.after.frames.items():
+            stored = self.before.frame(kind).reindex(frame.index)
+            for old, new in zip(_records(stored, kind), _records(frame, kind), strict=True):
+                pairs = {name: (old.get(name), new.get(name)) for name in old | new if old["tag"]}
+                differing = {name: pair for name, pair in pairs.items() if pair[0] != pair[1]}
+                yield AssetChange("changed" if old["tag"] else "added", new["plant"], new["tag"], kind, differing)
+        for plant, tag, kind in self.leaving[["plant", "tag", "kind"]].to_numpy():
+            yield AssetChange("retired", plant, tag, kind, {})
+
+    def notes(self) -> list[Translatable]:
+        """All that was assumed, skipped or kept aside."""
+        notes = list(self.notices)
+        for table in self.tables:
+            place = Place(table.file, table.sheet)
+            if assumed := [f"{name} ({unit})" for name, unit in table.default_units.items()]:
+                notes.append(located(place, Message("intake.default_units", columns=assumed)))
+            if table.extra_columns:
+                notes.append(located(place, Message("intake.extra_columns", columns=table.extra_columns)))
+            if table.cleared:
+                notes.append(located(place, Message("intake.cleared", count=table.cleared)))
+        if self.retired:
+            tags = [*self.leaving["tag"].head(20), *["…"] * (self.retired > 20)]
+            notes.append(Message("intake.retired", count=self.retired, tags=tags))
+        return notes
+
+    def as_json(self, lang: str = "en") -> dict[str, Any]:
+        return {
+            "summary": self.counts | {"cleared": sum(table.cleared for table in self.tables)},
+            "tables": list(map(asdict, self.tables)),
+            "changes": [
+                vars(change) | {"fields": {name: {"before": a, "after": b} for name, (a, b) in change.fields.items()}}
+                for change in self.changes()
+            ],
+            "notes": [note.text(lang) for note in self.notes()],
+            "problems": [problem.text(lang).rstrip() for problem in self.problems],
+            "rejects_file": self.rejects_file and str(self.rejects_file),
+        }

@@ -1,0 +1,79 @@
+"""Every test runs in a folder of its own, in English, and with none of the caller's settings."""
+
+import os
+import shutil
+import uuid
+from datetime import timedelta
+
+import pytest
+from hypothesis import HealthCheck, settings
+from sqlalchemy import NullPool, create_engine
+
+import millaudit
+from millaudit.audit import running
+from millaudit.catalog.address import address
+from support import PAPERS
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+SERVER = os.environ.get("MILLAUDIT_TEST_POSTGRES")
+
+
+def pytest_runtest_setup(item):
+    """What a developer's machine may lack is skipped there, and never in CI."""
+    from millaudit.reporting.pdf import pango_present
+
+    needs = {"pdf": pango_present, "browser": lambda: shutil.which("chromium"), "postgres": lambda: SERVER}
+    for marker, present in needs.items():
+        if item.get_closest_marker(marker) and not present():
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"this machine lacks what {marker} tests need")
+
+
+@pytest.fixture(autouse=True)
+def _alone(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MILLAUDIT_LANG", "en")
+    monkeypatch.setenv("MILLAUDIT_DEBUG", "1")
+    for name in ("MILLAUDIT_DB", "MILLAUDIT_CONFIG", "MILLAUDIT_SMTP_PASSWORD"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(scope="session")
+def papers(tmp_path_factory):
+    """A catalog of the sample inventory after one audit. Tests that change it take `catalog`."""
+    path = tmp_path_factory.mktemp("papers") / "papers.db"
+    millaudit.load_inventory(PAPERS, db=path)
+    millaudit.run_audit(db=path)
+    return path
+
+
+@pytest.fixture
+def catalog(papers, tmp_path):
+    return shutil.copyfile(papers, tmp_path / "millaudit.db")
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.postgres)])
+def db(request, monkeypatch):
+    """An empty place for a catalog on either database, which commands use by default."""
+    if request.param == "sqlite":
+        yield "millaudit.db"
+        return
+    name = f"millaudit_{uuid.uuid4().hex}"
+    engine = create_engine(address(SERVER).url, poolclass=NullPool, isolation_level="AUTOCOMMIT")
+    with engine.connect() as server:
+        server.exec_driver_sql(f"CREATE DATABASE {name}")
+        url = engine.url.set(drivername="postgresql", database=name).render_as_string(hide_password=False)
+        monkeypatch.setenv("MILLAUDIT_DB", url)
+        yield url
+        server.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def days_pass(monkeypatch):
+    def advance(days):
+        later = running.now() + timedelta(days=days)
+        monkeypatch.setattr(running, "now", lambda: later)
+
+    return advance
