@@ -62,7 +62,7 @@ def _at_asset(desk: Desk, kind: str, tag: str, plant: str | None, db: StrPath) -
     fleet = Engine(desk.book, inventory).fleet
     group = fleet.group(kind)
     # A crown has no power of its own, and its mill's serves.
-    fields = {"power": fleet.handed_down("power")[asset["parent_position"]]}  # type: ignore[index]
+    fields = {"power": fleet.handed_down("power")[asset["parent_position"]]}
     fields |= {name: group.own(name).values[group.frame.index.get_loc(key)] for name in KINDS[kind].fields}
     known = {name: value for name, value in fields.items() if pd.notna(value)}
     known |= {f"extra.{name}": cell for name, cell in json.loads(str(asset["extra"] or "{}")).items()}

@@ -13,6 +13,9 @@ from millaudit.i18n import refuse
 from millaudit.numerals import show_quantity
 
 
+_MARK = " + simulate"
+
+
 def amend_asset(db: StrPath, key: str, fields: Mapping[str, Any], extra: Mapping[str, Any]) -> None:
     """Give an asset a new version with these fields, and these own columns as `[number, unit]`."""
     with transaction(db, write=True) as connection:
@@ -27,4 +30,6 @@ def amend_asset(db: StrPath, key: str, fields: Mapping[str, Any], extra: Mapping
                 raise refuse("simulate.implausible", field=typed.label, value=show_quantity(value, typed.unit))
         changed = typed_frame(kind, row.assign(**fields, extra=own))
         if not changed.equals(typed_frame(kind, row)):
+            # Reports name the file of each input, and these did not come from it.
+            changed["file"] = row["file"].iloc[0].removesuffix(_MARK) + _MARK
             store_changes(connection, Inventory({kind.name: changed}), stored)

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
@@ -55,14 +56,15 @@ def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[list[s
 
 
 def _separator(text: str) -> str:
-    """The separator that gives a line with most headers that we know."""
+    """The separator that gives a line with most headers that we know; failing that, most lines of one width."""
 
     def merit(separator: str) -> tuple[int, int]:
         try:
             rows = list(islice(_rows(text[:65536], separator), 60))
         except csv.Error:
             return 0, 0
-        return max(((sum(map(known_header, row)), len(row)) for row in rows), default=(0, 0))
+        widths = Counter(len(row) for row in rows if len(row) > 1)
+        return max((sum(map(known_header, row)) for row in rows), default=0), max(widths.values(), default=0)
 
     return max(_SEPARATORS, key=merit)
 

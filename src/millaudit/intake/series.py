@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -38,8 +39,9 @@ def _seconds(cell: Any) -> Any:
     if isinstance(cell, timedelta):
         return cell.total_seconds()
     if isinstance(cell, datetime | time | str) and (clock := _CLOCK.fullmatch(str(cell).strip())):
-        day = (pd.to_datetime(clock[1] or "2000-01-01", errors="coerce") - pd.Timestamp("2000-01-01")).total_seconds()
-        return day + 3600 * int(clock[2]) + 60 * int(clock[3]) + float(clock[4].replace(",", "."))
+        with suppress(ValueError):
+            days = (date.fromisoformat(clock[1]) - date(2000, 1, 1)).days if clock[1] else 0
+            return 86400 * days + 3600 * int(clock[2]) + 60 * int(clock[3]) + float(clock[4].replace(",", "."))
     return cell
 
 
