@@ -1,6 +1,7 @@
 """What many tests do: run a command, write a small file, check one part."""
 
 import json
+import math
 import textwrap
 from functools import cache
 from pathlib import Path
@@ -59,6 +60,12 @@ def check(rule, parent=None, **fields):
     return audit_of(**rows).get(("part", rule))
 
 
+def with_readings(rule, symbol, **readings):
+    """A step's formula with the numbers that a paper put into it, in units that agree with one another."""
+    (case,) = book().rules[rule].symbols[symbol].cases
+    return eval(case.formula, vars(math).copy(), readings)
+
+
 def read(path, **options):
     """The assets of a file by tag, each with its filled fields."""
     from millaudit.intake.loading import read_files
@@ -103,3 +110,9 @@ def pdf_pages(path):
     from pypdf import PdfReader
 
     return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def mill_file(power=70, *, name="couplings.csv", plant="Norte", diameter=505):
+    """One coupling, AC-1, which passes at 70 kW and fails from 75."""
+    header = "plant,tag,square_size,outer_diameter,power,roll_speed"
+    return write(name, f"{header}\n{plant},AC-1,304.7,{diameter},{power},5\n")

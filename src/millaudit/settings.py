@@ -1,5 +1,6 @@
 """`millaudit.toml`: a plant's own names, limits, rule modules, reports and mail."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -49,6 +50,10 @@ class Settings(SettingsFile):
     @property
     def rule_folders(self) -> list[Path]:
         return [self.path.parent / folder for folder in self.rules]
+
+    def with_rules(self, folders: Iterable[StrPath]) -> "Settings":
+        """With more folders of rules, named from the current folder."""
+        return self.model_copy(update={"rules": [*self.rules, *(str(Path(folder).absolute()) for folder in folders)]})
 
     def of_plant(self, plant: str | None) -> ReportSettings:
         """With None, what holds for a report on several plants."""

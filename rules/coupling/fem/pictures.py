@@ -30,7 +30,15 @@ def _mark(axes: "Axes", peak: tuple[float, float], contacts: dict[str, tuple[flo
     middle = np.mean(axes.get_xlim()), np.mean(axes.get_ylim())
     for name, point in contacts.items():
         inwards = 9 * np.sign(np.subtract(middle, point))
-        axes.annotate(name, point, (inwards[0], inwards[1]), textcoords="offset points", ha="center", va="center", bbox={"color": "white", "pad": 0.8})
+        axes.annotate(
+            name,
+            point,
+            (inwards[0], inwards[1]),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            bbox={"color": "white", "pad": 0.8},
+        )
 
 
 def draw(figure: "Figure", simulation: Simulation, pen: Pen) -> None:

@@ -151,7 +151,7 @@ def _by_key(audit: Audit, table: pd.DataFrame, keys: pd.Index) -> Iterator[tuple
 
 def compare(first: Audit, second: Audit) -> Comparison:
     old, new = _keyed(first, second.run), _keyed(second, first.run)
-    both = old[["status", "numbers"]].join(new[["status", "numbers"]], how="outer", rsuffix="_now")
+    both = old[["status", "numbers"]].join(new[["status", "numbers"]].add_suffix("_now"), how="outer")
     was, now = both["status"].fillna("pass"), both["status_now"].fillna("pass")
     # A new asset that passes is no news; one that passed and is no longer checked is.
     told = (was != now) | (now == "fail") | both["status_now"].isna()

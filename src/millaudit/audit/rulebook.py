@@ -134,8 +134,8 @@ def _bind_module(book: Rulebook, module: Module) -> None:
 
 def load_rules(folders: Iterable[StrPath] = (), config: StrPath | Settings | None = None) -> Rulebook:
     """The installed rules, those in `folders`, and those that the settings name, with the settings' limits."""
-    book = Rulebook(settings_of(config))
-    for folder in find_modules([*book.settings.rule_folders, *map(Path, folders)]):
+    book = Rulebook(settings_of(config).with_rules(folders))
+    for folder in find_modules(book.settings.rule_folders):
         # A plant's own "belt" folder may stand beside the built-in one; only rule ids have to differ.
         name = folder.name
         while name in book.modules:

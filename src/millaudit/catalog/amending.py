@@ -12,7 +12,6 @@ from millaudit.files import StrPath
 from millaudit.i18n import refuse
 from millaudit.numerals import show_quantity
 
-
 _MARK = " + simulate"
 
 

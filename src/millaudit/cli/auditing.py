@@ -120,18 +120,22 @@ def audit(
     _conclude(result, book, format, output, passes, fail_on)
 
 
-@command("report", "db", "config")
+@command("report", "db", "config", "folders")
 @option("-o", "--output", required=True, metavar="FILE")
 @option("--plant", metavar="NAME")
 @option("--run", type=int, metavar="N")
 @detail_option
-def report(output: str, plant: str | None, run: int | None, detail: str, db: str, config: str | None) -> None:
+def report(
+    output: str, plant: str | None, run: int | None, detail: str, db: str, config: str | None, folders: tuple[str, ...]
+) -> None:
     from millaudit.settings import read_settings
 
     _check_options(None, output, ())
     result = millaudit.read_run(run, db=db, plant=plant)
     tell_notices(result.notices)
-    path = millaudit.write_report(result, output, lang=chosen_language(), detail=detail, config=read_settings(config))
+    path = millaudit.write_report(
+        result, output, lang=chosen_language(), detail=detail, config=read_settings(config).with_rules(folders)
+    )
     tell(Message("cli.written", path=path))
 
 

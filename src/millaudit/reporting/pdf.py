@@ -3,12 +3,13 @@
 import contextlib
 import io
 import sys
+import tempfile
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from millaudit.files import write_whole
+from millaudit.files import file_error, write_whole
 from millaudit.i18n import Message, MillauditError
 
 
@@ -56,7 +57,10 @@ def write_pdf(versions: Iterable[str], path: Path, most_pages: int | None = None
         if not pango_present():
             write_whole(path.with_suffix(".html"), html.encode())
             raise PangoMissing(path.with_suffix(".html"))
-        document = lay_out(html)
+        try:
+            document = lay_out(html)
+        except OSError as error:  # WeasyPrint unpacks the fonts into the temporary folder
+            raise file_error(tempfile.gettempdir(), error) from error
         if most_pages is None or len(document.pages) <= most_pages:
             break
     with warnings.catch_warnings():

@@ -1,0 +1,58 @@
+"""No speed is bought with a changed verdict."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import millaudit
+from fleet import make_fleet, write_csv
+from millaudit.audit.running import audit_inventory
+from millaudit.jobs import current_inventory
+from support import book
+
+
+def told(findings):
+    return {
+        (found.tag, found.rule.id): (
+            found.status,
+            found.value if found.value is None else pytest.approx(found.value, rel=1e-9),
+            found.fix and found.fix.text("en"),
+            found.notes("en"),
+        )
+        for found in findings
+    }
+
+
+def load(tables, **options):
+    write_csv(tables, Path("fleet"))
+    millaudit.load_inventory("fleet", decimal=".", **options)
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_a_batch_and_one_machine_at_a_time_agree(seed):
+    load(make_fleet(60, seed, crowns=3, plants=1))
+    inventory, alone = current_inventory(), {}
+    for key in inventory.assets.index[inventory.assets["parent"].isna()]:
+        alone |= told(audit_inventory(book(), inventory.assembly(key)))
+    assert alone == told(millaudit.run_audit())
+    assert len(alone) > 80
+
+
+@pytest.mark.parametrize("seed", [5, 6])
+def test_an_incremental_audit_and_a_fresh_one_agree(seed):
+    random, tables = np.random.default_rng(seed), make_fleet(300, seed, crowns=3, plants=2)
+    load(tables)
+    before = told(millaudit.run_audit())
+    for _ in range(3):
+        for name, table in tables.items():
+            column = random.choice(table.select_dtypes("float").columns)
+            table.loc[random.random(len(table)) < 0.05, column] = np.nan
+            if "parent" in table:
+                moved = table.index[random.random(len(table)) < 0.05]
+                table.loc[moved, ["plant", "parent"]] = table.loc[np.roll(moved, 1), ["plant", "parent"]].to_numpy()
+            tables[name] = table[(random.random(len(table)) > 0.03) | ("parent" not in table)]
+        load(tables, sync=True)
+        incremental = told(millaudit.run_audit())
+        assert incremental == told(audit_inventory(book(), current_inventory()))
+        assert incremental != before
