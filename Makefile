@@ -6,7 +6,7 @@ BIN := .venv/bin
 endif
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint pins
+.PHONY: demo test lint docs bench pins
 
 demo: .venv/.product
 	$(BIN)/millaudit demo --out millaudit-demo
@@ -18,6 +18,12 @@ lint: .venv/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+
+docs: .venv/.product
+	$(BIN)/python docs/generate.py
+
+bench: .venv/.bench
+	$(BIN)/python benchmarks/run.py $(ARGS)
 
 # Rewrites constraints.txt with the newest releases that pyproject.toml allows.
 pins: .venv/pyvenv.cfg
@@ -33,6 +39,6 @@ pins: .venv/pyvenv.cfg
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: .venv/pyvenv.cfg pyproject.toml constraints.txt
+.venv/.test .venv/.lint .venv/.bench: .venv/.%: .venv/pyvenv.cfg pyproject.toml constraints.txt
 	$(INSTALL) --editable ".[$*]"
 	@touch $@ .venv/.product

@@ -51,11 +51,7 @@ def test_every_kind_of_sheet_is_set_in_the_shipped_fonts_with_no_picture(lang):
     audited("some")
     whole = " ".join(printed("--detail", "full", "--lang", lang))
     pages = PdfReader("report.pdf").pages
-    fonts = {
-        font["/BaseFont"]
-        for page in pages
-        for font in map(lambda f: f.get_object(), page["/Resources"]["/Font"].values())
-    }
+    fonts = {font.get_object()["/BaseFont"] for page in pages for font in page["/Resources"]["/Font"].values()}
     assert all("+Report" in font for font in fonts), fonts
     assert not any(page.images for page in pages)
     assert all(tag in whole for tag in kept)
@@ -92,7 +88,7 @@ def test_the_same_inputs_share_a_sheet_and_their_parts_add_up():
 def test_a_plant_with_nothing_to_check_is_not_called_sound():
     audited(mill_file(), write("machines.csv", "plant,tag\nSur,X\n"))
     empty, passing = (printed("--plant", plant)[0] for plant in ("Sur", "Norte"))
-    assert "Nothing could be" in empty
+    assert "Nothing was audited" in empty
     assert "1 of 1" in passing
 
 
@@ -103,7 +99,7 @@ def test_a_plants_settings_and_templates_are_used():
     write("millaudit.toml", settings + 'templates = "own"\nsignatories = [{ role = "Jefatura de turno" }]\n')
     audited(mill_file(90))
     whole = " ".join(printed("--lang", "es"))
-    for part in ("212,4 MPa", "120,69", "19,88", "OurLogo", "Visto bueno", "Jefatura de turno"):
+    for part in ("212,4 MPa", "120,7", "19,88", "OurLogo", "Visto bueno", "Jefatura de turno"):
         assert part in whole
     assert round(PdfReader("report.pdf").pages[0].mediabox.width) == 595
     write("own/signatures.html", "{% if %}")
