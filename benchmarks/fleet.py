@@ -4,6 +4,7 @@ Each part gets a size, and then a load scattered round what that size roughly ca
 assets fail. One asset in 500 is a pair of crowns, each with a geometry of its own.
 """
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -197,3 +198,9 @@ def write_xlsx(fleet: dict[str, pd.DataFrame], path: Path) -> Path:
         for name, frame in fleet.items():
             frame.to_excel(workbook, sheet_name=name, index=False)
     return path
+
+
+if __name__ == "__main__":
+    made = make_fleet(int(sys.argv[1]))
+    for target in map(Path, sys.argv[2:]):
+        (write_xlsx if target.suffix == ".xlsx" else write_csv)(made, target)
