@@ -44,7 +44,9 @@ def jobs(size: int) -> Iterator[tuple[str, float, Job, Job]]:
     """Each with its target and its baseline. A job starts from what those before it left."""
     folder, book = f"fleet{size}", f"fleet{size}.xlsx"
     subprocess.run(script("fleet.py", size, folder, book), check=True)
-    loaded, audited, work, plain, scratch = (Path(f"{name}.db") for name in ("loaded", "audited", "work", "plain", "bare"))
+    loaded, audited, work, plain, scratch = (
+        Path(f"{name}.db") for name in ("loaded", "audited", "work", "plain", "bare")
+    )
     for name, source, most in (("`load` from xlsx", book, 3), ("`load` from CSV", folder, 4)):
         baseline = Job(script("baselines.py", "load", source, plain), fresh(plain))
         yield name, most, Job(load(source, loaded), fresh(loaded)), baseline
@@ -56,7 +58,12 @@ def jobs(size: int) -> Iterator[tuple[str, float, Job, Job]]:
     yield "`report`, PDF", 2, Job([*REPORT, audited]), Job([*REPORT, "small.db"])
     yield "`--help`", 3, Job([MILLAUDIT, "--help"]), Job([sys.executable, "-c", "import click"])
     explain = (MILLAUDIT, "explain")
-    yield "`explain`", 1.5, Job([*explain, "AC-1", "--db", audited]), Job([*explain, "AC-1", "--db", "demo/millaudit-demo.db"])
+    yield (
+        "`explain`",
+        1.5,
+        Job([*explain, "AC-1", "--db", audited]),
+        Job([*explain, "AC-1", "--db", "demo/millaudit-demo.db"]),
+    )
 
 
 def measure(size: int, repeats: int) -> dict[str, Cost]:
@@ -81,7 +88,10 @@ def print_growth(costs: dict[int, dict[str, Cost]]) -> None:
     steps = list(pairwise(costs))
     print_table(
         ["Growth in time / memory", *(f"{small:,} to {large:,}" for small, large in steps)],
-        ([name, *(growth(costs[small][name], costs[large][name]) for small, large in steps)] for name in costs[steps[0][0]]),
+        (
+            [name, *(growth(costs[small][name], costs[large][name]) for small, large in steps)]
+            for name in costs[steps[0][0]]
+        ),
     )
 
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -27,12 +28,17 @@ class Job:
         self.before()
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
         # A child's peak starts at its parent's size, so this module's caller must stay small.
+        said = tempfile.TemporaryFile()  # noqa: SIM115
         start = time.perf_counter()
-        process = subprocess.Popen(list(map(str, self.command)), stdout=subprocess.DEVNULL, env=environment)
+        process = subprocess.Popen(
+            list(map(str, self.command)), stdout=subprocess.DEVNULL, stderr=said, env=environment
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, process.args)
+        with said:
+            if process.returncode:
+                said.seek(0)
+                raise RuntimeError(f"{self.command} failed: {said.read().decode()}")
         return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
 
 

@@ -11,7 +11,7 @@ revision = "0001"
 down_revision = None
 
 TEXT, COUNT, POSITIVE, NOT_NEGATIVE, SIGNED = "text", "count", "positive", "not negative", "signed"
-_STATUSES = "'pass', 'fail', 'warn', 'no_data', 'out_of_range', 'error'"
+_STATUSES = ("pass", "fail", "warn", "no_data", "out_of_range", "error")
 _FLOORS = {COUNT: "> 0", POSITIVE: "> 0", NOT_NEGATIVE: ">= 0", SIGNED: "> -1e15"}
 
 # The columns of each kind as this revision made them; a tuple lists the values of a choice.
@@ -180,8 +180,8 @@ _KINDS: dict[str, dict[str, str | tuple[str, ...]]] = {
 }
 
 
-def _quoted(values: Iterable[str]) -> str:
-    return ", ".join(f"'{value}'" for value in values)
+def _one_of(column: str, values: Iterable[str]) -> str:
+    return " OR ".join(f"{column} = '{value}'" for value in values)
 
 
 def _create_kind(kind: str) -> None:
@@ -189,7 +189,7 @@ def _create_kind(kind: str) -> None:
     for name, sort in _KINDS[kind].items():
         column_type: Any
         if isinstance(sort, tuple):
-            column_type, check = sa.Text, f"{name} IN ({_quoted(sort)})"
+            column_type, check = sa.Text, _one_of(name, sort)
         elif sort == TEXT:
             column_type, check = sa.Text, ""
         else:
@@ -239,7 +239,7 @@ def upgrade() -> None:
         sa.Column("key", sa.Text(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
         sa.CheckConstraint(
-            f"kind IN ({_quoted(_KINDS)})",
+            _one_of("kind", _KINDS),
             name=op.f("ck_asset_kind"),
         ),
         sa.ForeignKeyConstraint(["plant_id"], ["plant.id"], name=op.f("fk_asset_plant_id")),
@@ -322,10 +322,11 @@ def upgrade() -> None:
         sa.Column("detail", sa.Text(), nullable=False),
         sa.Column("fix", sa.Text(), nullable=True),
         sa.CheckConstraint(
-            "(status IN ('pass', 'fail', 'warn')) = (value IS NOT NULL)", name=op.f("ck_finding_computed")
+            "(status = 'pass' OR status = 'fail' OR status = 'warn') = (value IS NOT NULL)",
+            name=op.f("ck_finding_computed"),
         ),
-        sa.CheckConstraint(f"previous IN ({_STATUSES})", name=op.f("ck_finding_previous")),
-        sa.CheckConstraint(f"status IN ({_STATUSES})", name=op.f("ck_finding_status")),
+        sa.CheckConstraint(_one_of("previous", _STATUSES), name=op.f("ck_finding_previous")),
+        sa.CheckConstraint(_one_of("status", _STATUSES), name=op.f("ck_finding_status")),
         sa.CheckConstraint("to_run > from_run", name=op.f("ck_finding_interval")),
         sa.ForeignKeyConstraint(["asset_id"], ["asset.id"], name=op.f("fk_finding_asset_id")),
         sa.ForeignKeyConstraint(["from_run"], ["run.id"], name=op.f("fk_finding_from_run")),
@@ -367,8 +368,10 @@ def upgrade() -> None:
         sa.Column("from_run", sa.Integer(), nullable=False),
         sa.Column("to_run", sa.Integer(), nullable=True),
         sa.Column("ending", sa.Text(), nullable=True),
-        sa.CheckConstraint(f"status IN ({_STATUSES})", name=op.f("ck_waiver_status")),
-        sa.CheckConstraint("ending IN ('expired', 'exceeded', 'revoked', 'replaced')", name=op.f("ck_waiver_ending")),
+        sa.CheckConstraint(_one_of("status", _STATUSES), name=op.f("ck_waiver_status")),
+        sa.CheckConstraint(
+            _one_of("ending", ("expired", "exceeded", "revoked", "replaced")), name=op.f("ck_waiver_ending")
+        ),
         sa.CheckConstraint("(to_run IS NULL) = (ending IS NULL)", name=op.f("ck_waiver_ended")),
         sa.ForeignKeyConstraint(["asset_id"], ["asset.id"], name=op.f("fk_waiver_asset_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_waiver")),

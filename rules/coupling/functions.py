@@ -69,9 +69,12 @@ def turned_diameters(hole_size: ArrayLike, least_wall: ArrayLike) -> Floats:
     return np.asarray(np.ceil((np.sqrt(2) * hole + 2 * wall * [1.3, 1.2, 1.1, 1, 1]) / step) * step)
 
 
-@function("mm", "mm", "mm", "mm", "mm", gives=TEXT)
-def simulated_geometry(*dimensions: ArrayLike) -> Texts:
-    """The signature of what would be simulated today, from square, diameter, hole, length and gap; 0 is a blank."""
+@function(TEXT, "mm", "mm", "mm", "mm", "mm", gives=TEXT)
+def simulated_geometry(stored: Texts, *dimensions: ArrayLike) -> Texts:
+    """The signature of what would be simulated today, from square, diameter, hole, length and gap; 0 is a blank.
+
+    `stored` is asked for so that only the couplings that have a simulation get here.
+    """
     from .fem.geometry import GeometryError, geometry_for
 
     def signature(square: float, diameter: float, hole: float, length: float, gap: float) -> str:

@@ -1,6 +1,7 @@
 """The worst case of a pair of crowns over one pitch and over the range of its centre distance."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,14 @@ _AT_ONCE = 100  # pairs of crowns, which bounds the memory taken
 _GEOMETRY = ("mm", "mm", "mm", "mm", "mm", "", "mm", "mm")
 
 
+@lru_cache(maxsize=32)
+def _mesh(geometry: bytes) -> Mesh:
+    """Three rules ask for the same pairs, and a mesh keeps what it has worked out."""
+    part = np.frombuffer(geometry).reshape(-1, 8)
+    distance = np.linspace(part[:, 6], part[:, 7], DISTANCES, axis=1).ravel()
+    return Mesh(Profile(*np.repeat(part[:, :6], DISTANCES, axis=0).T), distance)
+
+
 def _over_range(judge: Callable[..., dict[str, Floats]], *columns: ArrayLike) -> dict[str, Floats]:
     """Judge each distinct row: a profile, its least and greatest centre distance, and whatever follows."""
     distinct, rows = np.unique(np.stack(floats(*columns), axis=1), axis=0, return_inverse=True)
@@ -30,9 +39,7 @@ def _over_range(judge: Callable[..., dict[str, Floats]], *columns: ArrayLike) ->
     def parts() -> Iterator[dict[str, Floats]]:
         for first in range(0, len(distinct), _AT_ONCE):
             part = distinct[first : first + _AT_ONCE]
-            distance = np.linspace(part[:, 6], part[:, 7], DISTANCES, axis=1).ravel()
-            repeated = np.repeat(part, DISTANCES, axis=0).T
-            yield judge(Mesh(Profile(*repeated[:6]), distance), *repeated[8:, :, None])
+            yield judge(_mesh(part[:, :8].tobytes()), *np.repeat(part[:, 8:], DISTANCES, axis=0).T[:, :, None])
 
     judged = list(parts())
     return {name: np.concatenate([part[name] for part in judged])[rows.ravel()] for name in judged[0]}
@@ -53,14 +60,14 @@ def _contact(mesh: Mesh) -> dict[str, Floats]:
 
 
 def _ratio(mesh: Mesh) -> dict[str, Floats]:
-    ratio = -mesh.loaded(mesh.samples).motion.by_phi
+    ratio = -mesh.sampled_motion.by_phi
     worst = _at_worst(np.abs(ratio - 1), ratio=ratio, distance=mesh.distance[:, None])
     jump = mesh.speed_jump.reshape(-1, DISTANCES).max(axis=1)
     return worst | {"jump": np.where(np.isnan(worst["ratio"]), np.nan, jump)}
 
 
 def _acceleration(mesh: Mesh, speed: Floats, lift_speed: Floats, lift_acceleration: Floats) -> dict[str, Floats]:
-    motion = mesh.loaded(mesh.samples).motion
+    motion = mesh.sampled_motion
     terms = acceleration_terms(motion, speed, lift_speed, lift_acceleration)
     signed = np.abs(terms["lift_acceleration"]) + np.abs(terms["coriolis"])
     worst = np.abs(terms["profile"] + terms["lift_speed"]) + signed

@@ -221,6 +221,10 @@ class Mesh:
         """Angles over one pitch that include every place where the motion has a corner or a jump."""
         return np.sort(np.concatenate([self._grid, *self.handovers], axis=1), axis=1)
 
+    @cached_property
+    def sampled_motion(self) -> Motion:
+        return self.loaded(self.samples).motion
+
     @property
     def speed_jump(self) -> Floats:
         """The greatest jump of the ratio where the load passes from one tooth to the next."""

@@ -8,6 +8,7 @@ _INVISIBLE = dict.fromkeys([0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xFE
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 _TIDY = {**_INVISIBLE, **_CONTROLS}
 _DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
+_WORD = re.compile(r"[^\W_]+")
 _FILLERS = frozenset({"de", "del", "la", "el", "los", "las", "of", "the"})
 
 
@@ -24,10 +25,25 @@ def identity(text: str) -> str:
     return text if text.isascii() else text.translate(_DASHES)
 
 
+def all_tidy(texts: list[str]) -> bool:
+    """Whether `tidy` would leave each of them as it is, which one look at all of them together tells."""
+    joined = f"|{'|'.join(texts)}|"
+    spaced = any(stray in joined for stray in ("  ", "| ", " |"))
+    return not spaced and joined.isprintable() and unicodedata.is_normalized("NFC", joined)
+
+
+def identities(texts: list[str]) -> list[str]:
+    """The `identity` of each."""
+    plain = all_tidy(texts) and "".join(texts).isascii()
+    return list(map(str.lower if plain else identity, texts))
+
+
 def words(text: str) -> list[str]:
     """The letters and digits of a text, in lower case and without accents."""
+    if text.isascii():
+        return _WORD.findall(text.lower())
     plain = unicodedata.normalize("NFKD", text.replace("º", " ").replace("°", " ")).casefold()
-    return re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c)))
+    return _WORD.findall("".join(c for c in plain if not unicodedata.combining(c)))
 
 
 def fold(text: str) -> str:

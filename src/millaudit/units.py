@@ -2,7 +2,7 @@
 
 import math
 import re
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -125,6 +125,15 @@ def describe(powers: Dimension) -> str:
     return "*".join(base[name] + ("" if p == 1 else f"^{p:g}") for name, p in sorted(powers)) or "1"
 
 
+@cache
+def _meanings() -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for unit, spelt in _SPELLINGS.items():
+        for spelling in dict.fromkeys(spelt.split()):
+            found.setdefault(spelling, []).append(unit)
+    return found
+
+
 def _readings(spelling: str) -> list[str]:
     """The units that a spelling may mean: "kg/cm2" is kg/cm^2 or kgf/cm^2."""
     readings = [""]
@@ -133,7 +142,7 @@ def _readings(spelling: str) -> list[str]:
             readings = [reading + (part or "*") for reading in readings]
             continue
         name, power = (part[:-1].rstrip("^"), f"^{part[-1]}") if part[-1:] in ("2", "3") else (part, "")
-        meanings = [unit for unit, spelt in _SPELLINGS.items() if name in spelt.split()]
+        meanings = _meanings().get(name, [])
         readings = [reading + meaning + power for reading in readings for meaning in meanings]
     return [reading for reading in readings if _NOTATION.fullmatch(reading)]
 
@@ -157,6 +166,7 @@ def factor(spelling: str, unit: str) -> float | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def is_unit(spelling: str) -> bool:
     """Whether the text is the spelling of any known unit."""
     typed = spelling.strip().lower().translate(_PLAIN_SPELLING).rstrip(".")

@@ -8,6 +8,7 @@ import pytest
 import millaudit
 from fleet import make_fleet, write_csv
 from millaudit.audit.running import audit_inventory
+from millaudit.audit.stored_runs import audit_catalog
 from millaudit.jobs import current_inventory
 from support import book
 
@@ -44,7 +45,7 @@ def test_an_incremental_audit_and_a_fresh_one_agree(seed):
     random, tables = np.random.default_rng(seed), make_fleet(300, seed, crowns=3, plants=2)
     load(tables)
     before = told(millaudit.run_audit())
-    for _ in range(3):
+    for night in range(4):
         for name, table in tables.items():
             column = random.choice(table.select_dtypes("float").columns)
             table.loc[random.random(len(table)) < 0.05, column] = np.nan
@@ -53,6 +54,6 @@ def test_an_incremental_audit_and_a_fresh_one_agree(seed):
                 table.loc[moved, ["plant", "parent"]] = table.loc[np.roll(moved, 1), ["plant", "parent"]].to_numpy()
             tables[name] = table[(random.random(len(table)) > 0.03) | ("parent" not in table)]
         load(tables, sync=True)
-        incremental = told(millaudit.run_audit())
+        incremental = told(audit_catalog("millaudit.db", book(), brief=bool(night % 2)))
         assert incremental == told(audit_inventory(book(), current_inventory()))
         assert incremental != before

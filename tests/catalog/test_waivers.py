@@ -24,7 +24,9 @@ def test_a_waived_failure_keeps_its_status_through_its_last_day(days_pass):
     waive(10)
     days_pass(10)
     assert (stress(0)["status"], stress(0)["waived"]) == ("fail", True)
+    assert "waived" in run("audit").output
     days_pass(1)
+    run("audit", status=1)
     assert not stress(1)["waived"]
 
 

@@ -78,6 +78,8 @@ class TestCrown:
         rows = "".join(f"{a:.2f};{b / 25.4:.6f}\n".replace(".", ",") for a, b in zip(t, lift(t), strict=True))
         path = write("flotación.csv", f"Molino 1\n\nTiempo (s);Flotación (pulg)\n{rows}", "cp1252")
         assert floated(path)["center_distance_max"] == pytest.approx(REST + 20, abs=0.02)
+        write(path, f"Tiempo;Flotación\ns;pulg\n{rows}")
+        assert floated(path)["center_distance_max"] == pytest.approx(REST + 20, abs=0.02)
         write(path, f"Tiempo (s);Flotación (pulg)\n{rows}10,5;mucho\n")
         assert "row 202" in refusal("simulate", "crown", "CO-1", "--lift", path)
 

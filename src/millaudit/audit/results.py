@@ -1,10 +1,11 @@
 """The outcome of an audit, the same whether it was just computed or read back from the catalog."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -30,13 +31,17 @@ _WIDENING = {
     "unassessed": UNASSESSED,
     "any": ("warn", *UNASSESSED),
 }
+_DIGITS = re.compile(r"(\d+)")
 FAIL_ON = (*_WIDENING, *SEVERITIES, "never")
 
 
 def natural_order(texts: "pd.Series[Any]") -> np.ndarray[Any, np.dtype[np.intp]]:
     """The rank of each text as people sort them: M-2 before M-10."""
-    codes, distinct = pd.factorize(texts)
-    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(12), text.casefold()) + text for text in distinct]
+    codes, distinct = pd.factorize(texts.to_numpy())
+    # One pass over all texts at once; no tag or plant holds a line break.
+    parts = _DIGITS.split("\n".join(distinct).casefold())
+    parts[1::2] = [digits.zfill(12) for digits in parts[1::2]]
+    keys = list(map(add, "".join(parts).split("\n"), distinct))
     return np.argsort(np.argsort(np.array(keys, dtype=object), kind="stable"))[codes]
 
 
@@ -62,6 +67,7 @@ class Audit:
     tallies: Mapping[int, Mapping[str, Counts]] = field(default_factory=dict)  # of those, by plant
     waivers: Mapping[int, Waiver] = field(default_factory=dict)  # that held in this run, or lapsed in it
     displays: Mapping[str, Display] = field(default_factory=dict)  # by plant
+    complete: Callable[[pd.DataFrame], pd.DataFrame] | None = None  # reads what a brief audit left in the catalog
 
     @cached_property
     def summary(self) -> dict[str, int]:
@@ -134,6 +140,7 @@ class Audit:
         return table.iloc[np.lexsort([key.to_numpy(dtype=float) for key in keys])]
 
     def findings(self, table: pd.DataFrame) -> Iterator[Finding]:
+        table = self.complete(table) if self.complete else table
         assets = self.assets.iloc[table["asset"].to_numpy()]
         parent_names = np.append(self.assets["name"].to_numpy(), None)[assets["parent_position"].to_numpy()]  # type: ignore[call-overload]
         columns = [

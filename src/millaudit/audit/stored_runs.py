@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,14 @@ from millaudit.audit.spec import Rule
 from millaudit.audit.waiving import lapse_waivers, with_waivers
 from millaudit.catalog.assets import latest_load, load_times, plant_ids, read_inventory
 from millaudit.catalog.database import transaction
-from millaudit.catalog.findings import open_findings, rule_definitions, run_findings, store_findings
+from millaudit.catalog.findings import (
+    FIGURES,
+    findings_by_id,
+    open_findings,
+    rule_definitions,
+    run_findings,
+    store_findings,
+)
 from millaudit.catalog.inventory import Inventory, plant_named
 from millaudit.catalog.machines import plants_of, read_assets, same_machine, touched_since
 from millaudit.catalog.runs import RunInfo, add_run, add_tallies, find_run, last_runs, next_run, read_runs, read_tallies
@@ -45,6 +53,7 @@ class _Work:
     assets: pd.DataFrame
     before: pd.DataFrame
     inventory: Inventory
+    brief: bool = False  # `before` has no calculations
 
     def computed(self, book: Rulebook, rules: list[Rule]) -> pd.DataFrame:
         table = Engine(book, self.inventory).findings(rules)
@@ -52,13 +61,14 @@ class _Work:
         return table.assign(asset_id=ids[table["asset"].to_numpy()])
 
 
-def _read_work(connection: Connection, book: Rulebook, run: RunInfo, fresh: bool) -> _Work:
+def _read_work(connection: Connection, book: Rulebook, run: RunInfo, fresh: bool, brief: bool) -> _Work:
     run = replace(run, load=latest_load(connection))
-    before, last = open_findings(connection, run), last_runs(connection, run.plant)
+    last = last_runs(connection, run.plant)
     trusted = not fresh and run.rules is None and all(module.pure for module in book.modules.values())
     settled = {
         plant: of for plant, of in last.items() if trusted and (of.rules, of.fingerprint) == (None, run.fingerprint)
     }
+    before = open_findings(connection, run, brief=brief and bool(settled))
     if not settled:
         inventory = read_inventory(connection, plant=run.plant)
         return _Work(_state(connection, run.plant), run, inventory.assets, before, inventory)
@@ -68,7 +78,7 @@ def _read_work(connection: Connection, book: Rulebook, run: RunInfo, fresh: bool
     stale = same_machine(assets, (assets["asset_id"].isin(touched) | ~assets["plant"].isin(list(settled))).to_numpy())
     ids = assets["asset_id"][stale].tolist()
     inventory = read_inventory(connection, plant=run.plant, only=ids) if ids else Inventory({})
-    return _Work(_state(connection, run.plant), run, assets, before, inventory)
+    return _Work(_state(connection, run.plant), run, assets, before, inventory, brief)
 
 
 def _with_past(connection: Connection, audit: Audit) -> Audit:
@@ -86,12 +96,16 @@ def _store(connection: Connection, work: _Work, computed: pd.DataFrame, rules: l
     number, definitions = run.id or 0, {rule.id: (rule.fingerprint, rule.definition) for rule in rules}
     positions = _positions(assets, before["asset_id"])
     stands = np.append(~assets.index.isin(work.inventory.assets.index), False)[positions]
-    computed, gone = store_findings(connection, number, before[~stands], computed, definitions)
+    replaced = findings_by_id(connection, before["id"][~stands].tolist()) if work.brief else before[~stands]
+    computed, gone = store_findings(connection, number, replaced, computed, definitions)
     parts = (
-        before.assign(asset=positions, previous=before["status"])[stands],
-        computed.assign(asset=_positions(assets, computed["asset_id"])),
+        before.assign(asset=positions, previous=before["status"], unread=before["id"])[stands],
+        computed.assign(asset=_positions(assets, computed["asset_id"]), unread=0),
     )
-    table = pd.concat([part[_KEPT] for part in parts if len(part)] or [parts[1][_KEPT]], ignore_index=True)
+    kept = [*_KEPT, "unread"] if work.brief else _KEPT
+    table = pd.concat(
+        [part.reindex(columns=kept) for part in parts if len(part)] or [parts[1][kept]], ignore_index=True
+    )
     audit = Audit(run, assets, table, {rule.id: rule for rule in rules})
     lapse_waivers(connection, audit)
     audit = with_waivers(audit, waivers_of_run(connection, number))
@@ -103,6 +117,17 @@ def _store(connection: Connection, work: _Work, computed: pd.DataFrame, rules: l
     return _with_past(connection, audit)
 
 
+def _completed(db: StrPath, table: pd.DataFrame) -> pd.DataFrame:
+    """These rows of a brief audit with their calculations, which never change once they are stored."""
+    unread = table["unread"].to_numpy() > 0
+    with transaction(db) as connection:
+        stored = findings_by_id(connection, table["unread"][unread].tolist())
+    columns = {name: table[name].to_numpy(dtype=object, copy=True) for name in FIGURES}
+    for name, values in columns.items():
+        values[unread] = stored[name].to_numpy()
+    return table.assign(**columns)
+
+
 def audit_catalog(
     db: StrPath,
     book: Rulebook,
@@ -110,17 +135,19 @@ def audit_catalog(
     only: Sequence[str] = (),
     *,
     fresh: bool = False,
+    brief: bool = False,
     problems: Sequence[Translatable] | None = None,
 ) -> Audit:
     """Audit the catalog and store the run. Unless `fresh`, the findings of unchanged machines stand.
 
     A job that must go on regardless gives its `problems` so far, and a limit that matches nothing joins them.
+    A `brief` audit is for a caller that shows a few findings and no report: those that stand are read when asked for.
     """
     rules = book.select(only)
     with transaction(db) as connection:
         plants = list(plant_ids(connection))
         run = replace(new_run(book, only), plant=None if plant is None else plant_named(plant, plants))
-        work = _read_work(connection, book, run, fresh)
+        work = _read_work(connection, book, run, fresh, brief)
     if work.assets.empty:
         raise refuse("catalog.empty")
     stray = stray_limits(book, work.assets, plants if plant else ())
@@ -130,10 +157,11 @@ def audit_catalog(
     computed = work.computed(book, rules)
     with transaction(db, write=True) as connection:
         if _state(connection, run.plant) != work.state:
-            work = _read_work(connection, book, run, fresh)
+            work = _read_work(connection, book, run, fresh, brief)
             computed = work.computed(book, rules)
         work = replace(work, run=replace(work.run, problems=(*(problems or ()), *stray)))
-        return _store(connection, work, computed, rules)
+        audit = _store(connection, work, computed, rules)
+    return replace(audit, complete=partial(_completed, db)) if work.brief else audit
 
 
 def read_audit(connection: Connection, number: int | None, plant: str | None) -> Audit:

@@ -3,16 +3,17 @@
 from datetime import UTC, datetime
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, func, insert, select
 from sqlalchemy.orm import aliased
 
-from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids, read_frame
+from millaudit.catalog.database import close_rows, insert_frame, new_ids, read_frame
 from millaudit.catalog.inventory import Inventory, asset_keys, typed_frame
 from millaudit.catalog.kinds import KINDS
-from millaudit.catalog.machines import as_of
+from millaudit.catalog.machines import as_of, read_assets, read_chosen
 from millaudit.catalog.models import DETAILS, Asset, AssetVersion, Load, Plant, Source
-from millaudit.names import identity
+from millaudit.names import identities, identity
 
 _KEY = (Plant.key + "\x1f" + Asset.key).label("key")
 
@@ -32,40 +33,20 @@ def read_inventory(
 
     Rows also carry `asset_id`, `version_id` and `from_load`.
     """
-    parent = aliased(Asset)
-    frames = {}
-    for kind, details in DETAILS.items():
-        query = (
-            select(
-                _KEY,
-                Plant.name.label("plant"),
-                Asset.tag,
-                AssetVersion.name,
-                AssetVersion.area,
-                parent.tag.label("parent"),
-                AssetVersion.extra,
-                Source.file,
-                Source.sheet,
-                AssetVersion.source_row.label("row"),
-                AssetVersion.asset_id,
-                AssetVersion.from_load,
-                details,
-            )
-            .select_from(details)
-            .join(AssetVersion, AssetVersion.id == details.c.version_id)
-            .join(Asset, Asset.id == AssetVersion.asset_id)
-            .join(Plant, Plant.id == Asset.plant_id)
-            .join(Source, Source.id == AssetVersion.source_id)
-            .outerjoin(parent, parent.id == AssetVersion.parent_id)
-            .where(as_of(load), *([] if plant is None else [Plant.name == plant]))
+    assets, frames = read_assets(connection, load=load, plant=plant, only=only), {}
+    versions = pd.Index(assets["version_id"].to_numpy(dtype=np.int64))
+    present, parent = set(assets["kind"].unique()), aliased(Asset)
+    for kind in (kind for kind in KINDS if kind in present):
+        # The parent's tag stays with a part whose parent is retired, or is not among those read.
+        query = select(DETAILS[kind], AssetVersion.extra, parent.tag.label("parent")).join_from(
+            DETAILS[kind], AssetVersion
         )
-        lots = (
-            [query] if only is None else [query.where(AssetVersion.asset_id.in_(lot)) for lot in in_lots(only or [0])]
-        )
-        frame = pd.concat([read_frame(connection, lot) for lot in lots])
-        if len(frame):
-            frame.index = pd.Index(frame.pop("key"), dtype=object, name="key")
-            frames[kind] = typed_frame(KINDS[kind], frame.sort_values("asset_id"))
+        query = query.outerjoin(parent, parent.id == AssetVersion.parent_id)
+        details = read_chosen(connection, query, load, plant, only)
+        positions = versions.get_indexer(pd.Index(details.pop("version_id").to_numpy(dtype=np.int64)))
+        own = assets.iloc[np.sort(positions)].drop(columns=["kind", "parent", "parent_position"])
+        details = details.iloc[np.argsort(positions)].set_axis(own.index)
+        frames[kind] = typed_frame(KINDS[kind], pd.concat([own, details], axis=1))
     return Inventory(frames)
 
 
@@ -93,7 +74,7 @@ def _store_identities(connection: Connection, rows: pd.DataFrame, stored: Invent
     known = known_assets(connection, stored)["asset_id"]
     new = rows[~rows.index.isin(known.index)]
     ids = pd.Series(new_ids(connection, Asset, len(new)), index=new.index, dtype=object)
-    columns = {"id": ids, "plant_id": new["plant"].map(plants), "key": new["tag"].map(identity)}
+    columns: dict[str, Any] = {"id": ids, "plant_id": new["plant"].map(plants), "key": identities(new["tag"].tolist())}
     insert_frame(connection, Asset, new[["tag", "kind"]].assign(**columns))
     return pd.concat([known, ids]) if len(known) else ids
 

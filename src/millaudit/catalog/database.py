@@ -1,7 +1,7 @@
 """Opening a catalog, and moving whole frames in and out of it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,8 @@ from millaudit.i18n import refuse
 
 DEFAULT_CATALOG = "millaudit.db"
 _IDS_AT_ONCE = 10_000  # well under what either database takes in one statement
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 20_000
+_SQLITE_VARIABLES = 999  # in one statement, in the oldest builds
 
 
 def _has_content(path: Path) -> bool:
@@ -85,27 +86,37 @@ def listed(values: Any) -> list[Any]:
     return values.to_numpy(dtype=object, na_value=None).tolist()  # type: ignore[no-any-return]
 
 
-def _cells(values: "pd.Series[Any]", whole: bool) -> list[Any]:
-    if values.dtype.kind in "iu":
-        return values.tolist()
-    return listed(values.astype("Int64") if whole else values)
+def _insert_sqlite(cursor: Any, table: str, columns: dict[str, "pd.Series[Any]"]) -> None:
+    """sqlite3 binds None and bytes by a slow path, so a blank goes as NaN, which is stored as NULL, and bytes as
+    a bytearray. A statement takes many rows, since starting one costs as much as storing a row."""
+    columns = {name: values for name, values in columns.items() if values.notna().any()}
+    cells = np.column_stack([values.to_numpy(dtype=object, na_value=np.nan) for values in columns.values()])
+    for position in (position for position, cell in enumerate(cells[0]) if isinstance(cell, bytes)):
+        cells[:, position] = np.fromiter(map(bytearray, cells[:, position]), object, len(cells))
+    each = _SQLITE_VARIABLES // len(columns)
+    whole = len(cells) - len(cells) % each
+    for rows, count in ((cells[:whole], each), (cells[whole:], 1)):
+        marks = ", ".join([f"({', '.join('?' * len(columns))})"] * count)
+        lots = rows.reshape(-1, count * len(columns)).tolist()
+        cursor.executemany(f"INSERT INTO {table} ({', '.join(columns)}) VALUES {marks}", lots)
+
+
+def _insert_postgresql(cursor: Any, table: str, columns: dict[str, "pd.Series[Any]"]) -> None:
+    with cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN") as copy:
+        for row in zip(*map(listed, columns.values()), strict=True):
+            copy.write_row(row)
 
 
 def insert_frame(connection: Connection, table: Any, frame: pd.DataFrame) -> None:
     """Insert every row through the driver itself, which skips SQLAlchemy's work per row."""
     table, quote = getattr(table, "__table__", table), connection.dialect.identifier_preparer.quote
-    into = f"{quote(table.name)} ({', '.join(map(quote, frame.columns))})"
-    for first in range(0, len(frame), _ROWS_AT_ONCE):
-        lot = frame.iloc[first : first + _ROWS_AT_ONCE]
-        rows = zip(*(_cells(lot[name], isinstance(table.c[name].type, Integer)) for name in lot), strict=True)
-        cursor = connection.connection.cursor()
-        if connection.dialect.name == "sqlite":
-            cursor.executemany(f"INSERT INTO {into} VALUES ({', '.join('?' * lot.shape[1])})", rows)  # type: ignore[arg-type]
-        else:
-            with cursor.copy(f"COPY {into} FROM STDIN") as copy:
-                for row in rows:
-                    copy.write_row(row)
-        cursor.close()
+    insert = _insert_sqlite if connection.dialect.name == "sqlite" else _insert_postgresql
+    if insert is _insert_postgresql:  # SQLite turns 3.0 into 3 by itself
+        frame = frame.astype({name: "Int64" for name in frame if isinstance(table.c[name].type, Integer)})
+    with closing(connection.connection.cursor()) as cursor:
+        for first in range(0, len(frame), _ROWS_AT_ONCE):
+            lot = frame.iloc[first : first + _ROWS_AT_ONCE]
+            insert(cursor, quote(table.name), {quote(str(name)): values for name, values in lot.items()})
 
 
 def in_lots(ids: list[int]) -> Iterator[list[int]]:

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, insert, or_, select
 
-from millaudit.catalog.database import close_rows, insert_frame, new_ids, read_frame
+from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids, read_frame
 from millaudit.catalog.models import Asset, Finding, Plant, RuleVersion
 from millaudit.catalog.runs import RunInfo
 
 FIGURES = ["status", "value", "limit", "utilisation", "numbers", "detail", "fix"]
 _TYPES: dict[str, Any] = dict.fromkeys(["value", "limit", "utilisation"], float)
 _TYPES |= dict.fromkeys(["id", "asset_id", "rule_version_id", "from_run", "since_run"], np.int64)
+
+
+_BRIEF = [Finding.id, Finding.asset_id, Finding.rule, Finding.status, Finding.utilisation, Finding.since_run]
 
 
 def _in_scope(run: RunInfo) -> list[ColumnElement[bool]]:
@@ -31,8 +34,9 @@ def _shared(texts: "pd.Series[Any]") -> "pd.Series[Any]":
     return pd.Series(np.array([*distinct, None], dtype=object)[codes], dtype="object")
 
 
-def select_findings(connection: Connection, *conditions: ColumnElement[bool]) -> pd.DataFrame:
-    rows = read_frame(connection, select(Finding).where(*conditions)).rename(columns={"limit_value": "limit"})
+def select_findings(connection: Connection, *conditions: ColumnElement[bool], brief: bool = False) -> pd.DataFrame:
+    query = select(*_BRIEF) if brief else select(Finding)
+    rows = read_frame(connection, query.where(*conditions)).rename(columns={"limit_value": "limit"})
     texts = ("rule", "status", "previous", "detail")
     columns = {
         name: _shared(of) if name in texts else of.astype(_TYPES.get(str(name), object)).copy()
@@ -41,9 +45,14 @@ def select_findings(connection: Connection, *conditions: ColumnElement[bool]) ->
     return pd.DataFrame(columns, copy=False)
 
 
-def open_findings(connection: Connection, run: RunInfo) -> pd.DataFrame:
-    """The findings that stand now, of the plant and rules that a run covers."""
-    return select_findings(connection, Finding.to_run.is_(None), *_in_scope(run))
+def open_findings(connection: Connection, run: RunInfo, *, brief: bool = False) -> pd.DataFrame:
+    """The findings that stand now, of the plant and rules that a run covers; if `brief`, without their calculations."""
+    return select_findings(connection, Finding.to_run.is_(None), *_in_scope(run), brief=brief)
+
+
+def findings_by_id(connection: Connection, ids: list[int]) -> pd.DataFrame:
+    lots = [select_findings(connection, Finding.id.in_(lot)) for lot in in_lots(ids or [0])]
+    return pd.concat(lots).set_index("id", drop=False).loc[ids]
 
 
 def run_findings(connection: Connection, run: RunInfo) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from millaudit.catalog.kinds import COMMON, KINDS, Kind
 from millaudit.i18n import refuse, suggestion
-from millaudit.names import identity, words
+from millaudit.names import identities, identity, words
 
 DEFAULT_PLANT = "default"
 
@@ -21,13 +21,14 @@ SHARED = [*COMMON, "extra", *ORIGIN]
 
 
 def _identities(texts: "pd.Series[Any]") -> NDArray[np.object_]:
-    codes, distinct = pd.factorize(texts)
-    return np.array([*map(identity, distinct), ""], dtype=object)[codes]
+    return np.array(identities(texts.to_numpy(dtype=object, na_value="").tolist()), dtype=object)
 
 
 def asset_keys(plants: "pd.Series[Any]", tags: "pd.Series[Any]") -> pd.Index:
     """What identifies each asset. A blank tag gives a key that no asset has."""
-    keys: pd.Index = pd.Index(_identities(plants) + "\x1f" + _identities(tags), dtype=object, name="key")
+    codes, names = pd.factorize(plants.to_numpy(dtype=object))
+    starts = np.array([f"{identity(name)}\x1f" for name in (*names, "")], dtype=object)
+    keys: pd.Index = pd.Index(starts[codes] + _identities(tags), dtype=object, name="key", copy=False)
     return keys
 
 
@@ -45,11 +46,11 @@ def typed_frame(kind: Kind, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with every column of its kind: numbers as floats, the rest as objects with None for blank."""
     columns: dict[str, Any] = {}
     for name in dict.fromkeys([*SHARED, *kind.fields, *frame.columns]):
-        values = frame[name] if name in frame else pd.Series(None, index=frame.index, dtype=object)
         if name in kind.fields and kind.fields[name].numeric:
-            columns[name] = values.astype(float)
+            columns[name] = frame[name].astype(float).to_numpy() if name in frame else np.full(len(frame), np.nan)
         else:
-            columns[name] = values.astype(object).where(values.notna(), None)
+            cells = frame[name].to_numpy(dtype=object, na_value=None) if name in frame else None  # type: ignore[call-overload]
+            columns[name] = pd.Series(np.full(len(frame), None) if cells is None else cells, frame.index, dtype=object)
     return pd.DataFrame(columns, index=frame.index)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import Connection, or_, select
+from sqlalchemy.orm import aliased
 
 from millaudit.catalog.database import in_lots, read_frame
 from millaudit.catalog.inventory import topmost
@@ -25,24 +26,41 @@ def _looked_up(table: pd.DataFrame, ids: "pd.Series[Any]", name: str) -> NDArray
     return table[name].to_numpy()[pd.Index(table["id"].astype(np.int64)).get_indexer(pd.Index(ids.astype(np.int64)))]
 
 
-def read_assets(connection: Connection, *, load: int | None = None, plant: str | None = None) -> pd.DataFrame:
+def read_chosen(
+    connection: Connection, query: Any, load: int | None, plant: str | None, only: list[int] | None
+) -> pd.DataFrame:
+    """A query on versions, for those that a load left, of one plant or all, and of the assets with the ids `only`."""
+    query = query.where(as_of(load))
+    if plant is not None:
+        owner = aliased(Asset)
+        query = query.where(AssetVersion.asset_id.in_(select(owner.id).join(Plant).where(Plant.name == plant)))
+    if only is None:
+        return read_frame(connection, query)
+    lots = (query.where(AssetVersion.asset_id.in_(lot)) for lot in in_lots(only or [0]))
+    return pd.concat([read_frame(connection, lot) for lot in lots], ignore_index=True)
+
+
+def read_assets(
+    connection: Connection, *, load: int | None = None, plant: str | None = None, only: list[int] | None = None
+) -> pd.DataFrame:
     """What `Inventory.assets` has, read without the fields of each kind."""
     version = AssetVersion
     query = (
         select(Asset.key, Asset.plant_id, Asset.tag, Asset.kind, version.name, version.area, version.parent_id)
         .add_columns(version.source_id, version.source_row.label("row"), version.asset_id, version.from_load)
+        .add_columns(version.id.label("version_id"))
         .join(version, version.asset_id == Asset.id)
-        .where(as_of(load))
     )
-    if plant is not None:
-        query = query.where(Asset.plant_id == select(Plant.id).where(Plant.name == plant).scalar_subquery())
-    rows = read_frame(connection, query).astype({"asset_id": np.int64}).sort_values("asset_id")
+    rows = read_chosen(connection, query, load, plant, only).astype({"asset_id": np.int64}).sort_values("asset_id")
     plants, sources = read_frame(connection, select(Plant)), read_frame(connection, select(Source))
     parents = pd.Index(rows["asset_id"]).get_indexer(pd.Index(rows["parent_id"].fillna(0).astype(np.int64)))
     keys = _looked_up(plants, rows["plant_id"], "key") + "\x1f" + rows["key"].to_numpy()
     columns = {
         "plant": _looked_up(plants, rows["plant_id"], "name"),
-        **{name: rows[name].to_numpy() for name in ("tag", "name", "area", "kind", "row", "asset_id", "from_load")},
+        **{
+            name: rows[name].to_numpy()
+            for name in ("tag", "name", "area", "kind", "row", "asset_id", "version_id", "from_load")
+        },
         "parent": np.append(rows["tag"].to_numpy(), None)[parents],  # type: ignore[call-overload]
         **{name: _looked_up(sources, rows["source_id"], name) for name in ("file", "sheet")},
         "parent_position": parents,

@@ -44,7 +44,8 @@ class Base(DeclarativeBase):
 
 
 def _one_of(column: str, values: Any) -> CheckConstraint:
-    return CheckConstraint(f"{column} IN ({', '.join(repr(value) for value in values)})", name=column)
+    # Not IN: for that, SQLite builds a table of the values for every row that it checks.
+    return CheckConstraint(" OR ".join(f"{column} = {value!r}" for value in values), name=column)
 
 
 def _one_open(table: str, end: str, *columns: str) -> Index:
@@ -232,7 +233,9 @@ class Finding(Base):
         _one_of("status", STATUSES),
         _one_of("previous", STATUSES),
         CheckConstraint("to_run > from_run", name="interval"),
-        CheckConstraint("(status IN ('pass', 'fail', 'warn')) = (value IS NOT NULL)", name="computed"),
+        CheckConstraint(
+            "(status = 'pass' OR status = 'fail' OR status = 'warn') = (value IS NOT NULL)", name="computed"
+        ),
         _one_open("finding", "to_run", "asset_id", "rule"),
     )
 

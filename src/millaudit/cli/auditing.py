@@ -30,10 +30,11 @@ outcome_options = together(
 def _check_options(format: str | None, output: str | None, fail_on: tuple[str, ...]) -> None:
     """Refuse a slip before the work is done, and before a run is stored."""
     from millaudit.audit.results import read_fail_on
-    from millaudit.reporting.output import report_format
 
     read_fail_on(fail_on)
     if output is not None and format is None:
+        from millaudit.reporting.output import report_format
+
         report_format(output)
 
 
@@ -115,8 +116,11 @@ def audit(
     folders: tuple[str, ...],
 ) -> None:
     _check_options(format, output, fail_on)
+    from millaudit.audit.stored_runs import audit_catalog
+
     book = millaudit.load_rules(folders, config)
-    result = millaudit.run_audit(db=db, rulebook=book, plant=plant, only=only, fresh=fresh)
+    brief = output is None and format in (None, "table") and not passes
+    result = audit_catalog(db, book, plant, only, fresh=fresh, brief=brief)
     _conclude(result, book, format, output, passes, fail_on)
 
 

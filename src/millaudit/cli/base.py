@@ -1,5 +1,7 @@
 """click in two languages: help texts are message keys, and errors are told without a traceback."""
 
+import atexit
+import gc
 import io
 import os
 import re
@@ -128,6 +130,12 @@ def _use_utf8() -> None:
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
 
 
+def _collect_less() -> None:
+    """A command makes millions of objects that live until it ends; searching them for cycles takes a fifth of it."""
+    gc.set_threshold(500_000, 5, 10)
+    atexit.register(gc.freeze)
+
+
 def _stop(problems: Sequence[Translatable], lang: str) -> NoReturn:
     if (more := len(problems) - _MOST_PROBLEMS - 1) > 0:
         problems = [*problems[:_MOST_PROBLEMS], Message("general.and_more", count=more), problems[-1]]
@@ -140,6 +148,8 @@ def _stop(problems: Sequence[Translatable], lang: str) -> NoReturn:
 class Root(Group):
     def main(self, args: Sequence[str] | None = None, prog_name: str | None = None, **extra: Any) -> NoReturn:  # type: ignore[override]
         _use_utf8()
+        if args is None:
+            _collect_less()
         lang = _asked_language(sys.argv[1:] if args is None else args)
         try:
             sys.exit(super().main(args, "millaudit", standalone_mode=False, obj=lang, max_content_width=110) or 0)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from millaudit.catalog.kinds import Kind
 
 QUIET_SECONDS = 2.0
-_MOST_ROWS = 200
+_MOST_ROWS = 60
 _MOST_FIXES = 30
 _NUMERIC = {"value", "limit", "utilisation", "added", "changed", "unchanged", "days_open", "run", "number"}
 

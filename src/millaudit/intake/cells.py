@@ -15,7 +15,7 @@ from millaudit import units
 from millaudit.catalog.kinds import Field
 from millaudit.i18n import Message, MillauditError, Translatable, refuse, suggestion
 from millaudit.intake.grid import Formatted, Unusable, cell_text
-from millaudit.names import fold, tidy
+from millaudit.names import all_tidy, fold, tidy
 from millaudit.numerals import converted, parse_quantity, show_number, show_quantity, split_quantity
 
 _MISSING = re.compile(
@@ -176,8 +176,17 @@ def _text(cell: Any, declared: Field) -> str | None:
     raise refuse("intake.unknown_choice", text=text, choices=labels, hint=suggestion(text.lower(), spellings))
 
 
+def _plain_texts(distinct: list[str], declared: Field) -> bool:
+    """Whether a column holds nothing but blanks and texts that `_text` would leave as they are."""
+    if declared.choices or declared.lookup or declared.name == "fit" or '="' in "".join(distinct):
+        return False
+    return all_tidy(distinct) and not any(map(_MISSING.fullmatch, filter(None, distinct)))
+
+
 def parse_texts(cells: NDArray[np.object_], declared: Field) -> Parsed:
-    codes, distinct, _ = _distinct(cells)
+    codes, distinct, types = _distinct(cells)
+    if types == {str} and _plain_texts(distinct, declared):
+        return Parsed(np.array([text or None for text in distinct], dtype=object)[codes], {})
     faults: dict[int, Translatable] = {}
     texts = np.array(list(_each(distinct, lambda cell: _text(cell, declared), faults)), dtype=object)
     return Parsed(texts[codes], _by_row(codes, faults))

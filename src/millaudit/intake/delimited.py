@@ -66,7 +66,9 @@ def _separator(text: str) -> str:
         widths = Counter(len(row) for row in rows if len(row) > 1)
         return max((sum(map(known_header, row)) for row in rows), default=0), max(widths.values(), default=0)
 
-    return max(_SEPARATORS, key=merit)
+    # Those that do not occur all give the same single column, so one stands for them.
+    absent = [separator for separator in _SEPARATORS if separator not in text[:65536]]
+    return max((separator for separator in _SEPARATORS if separator not in absent[1:]), key=merit)
 
 
 def _all_rows(text: str, separator: str, file: str) -> list[list[str]]:

@@ -49,9 +49,22 @@ def match(header: str, known: Mapping[str, Field]) -> tuple[Field, str] | None:
     return None
 
 
+@lru_cache(maxsize=16)
+def _beginnings(names: frozenset[str]) -> frozenset[str]:
+    return frozenset(name[:3] for name in names)
+
+
+def names_one_of(header: str, names: frozenset[str]) -> bool:
+    """Every reading of a header starts as the header does, which rules out most cells at a glance."""
+    start = fold(tidy(header)[:40])
+    if _beginnings(names).isdisjoint((start[:1], start[:2], start[:3])):
+        return False
+    return any(fold(reading.name) in names for reading in readings(header))
+
+
 def known_header(cell: object) -> bool:
     """Whether a cell names a field of any kind."""
-    return isinstance(cell, str) and any(fold(reading.name) in _ALL_HEADERS for reading in readings(cell))
+    return isinstance(cell, str) and names_one_of(cell, _ALL_HEADERS)
 
 
 def bare_unit(text: str) -> str | None:

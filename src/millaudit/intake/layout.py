@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from millaudit.intake.grid import Grid, Merge, cell_text
-from millaudit.intake.headers import bare_unit, known_header, readings, stated_units
+from millaudit.intake.headers import TAG_HEADERS, bare_unit, known_header, names_one_of, stated_units
 from millaudit.names import fold, tidy
 
 _ROWS_SEARCHED = 200
@@ -58,7 +58,7 @@ def _texts(grid: Grid, row: int) -> list[str]:
 
 def _tag_column(texts: list[str], tag_headers: Collection[str]) -> int | None:
     """Where the tag's header is, if this row is a header. "Código:" belongs to a form's title block."""
-    named = [c for c, text in enumerate(texts) if text and any(fold(r.name) in tag_headers for r in readings(text))]
+    named = [c for c, text in enumerate(texts) if text and names_one_of(text, frozenset(tag_headers))]
     form = bool(named) and texts[named[0]].endswith(":") and not all(t.endswith(":") for t in texts if t)
     return named[0] if named and not form else None
 
@@ -82,9 +82,10 @@ def _spread(grid: Grid, row: int, tag_column: int) -> list[str]:
     return texts
 
 
-def _continues_header(texts: list[str], tag_column: int) -> bool:
+def _continues_header(texts: list[str], tag_column: int, *, timed: bool) -> bool:
     """Whether the row under a header is more of it: units, or the second line of two."""
-    if fold(texts[tag_column]) not in _UNIT_ROW_LABELS or any(re.fullmatch(r"[-+]?[\d.,]+", t) for t in texts):
+    labelled = fold(texts[tag_column]) in _UNIT_ROW_LABELS or (timed and bare_unit(texts[tag_column]))
+    if not labelled or any(re.fullmatch(r"[-+]?[\d.,]+", t) for t in texts):
         return False
     rest = [text for column, text in enumerate(texts) if text and column != tag_column]
     return any(map(bare_unit, rest)) or (not texts[tag_column] and len(rest) > 1)
@@ -93,9 +94,10 @@ def _continues_header(texts: list[str], tag_column: int) -> bool:
 def _block(grid: Grid, above: list[int], header: int, tag_column: int, body: NDArray[np.intp]) -> Block:
     own = _texts(grid, header)
     below = [""] * len(own)
+    timed = not names_one_of(own[tag_column], TAG_HEADERS)  # a record's rows go by a time, which has a unit
     for _ in range(2):
-        if len(body) and _continues_header(more := _texts(grid, body[0]), tag_column):
-            more[tag_column] = ""
+        if len(body) and _continues_header(more := _texts(grid, body[0]), tag_column, timed=timed):
+            more[tag_column] = (timed and bare_unit(more[tag_column])) or ""
             below = [tidy(f"{a} {b}") if fold(b) or bare_unit(b) else a for a, b in zip(below, more, strict=True)]
             body = body[1:]
     for column in range(1, len(own)):

@@ -44,12 +44,16 @@ def _merged_extras(table: Table, before: "pd.Series[Any]") -> tuple[list[str | N
     return merged, cleared
 
 
-def _apply(table: Table, stored: Inventory, tags: "pd.Series[Any]", summary: TableSummary) -> pd.DataFrame:
+def _looked_up(tags: dict[str, str], keys: pd.Index) -> "pd.Series[Any]":
+    return pd.Series(list(map(tags.get, keys.tolist())), keys, dtype=object)
+
+
+def _apply(table: Table, stored: Inventory, tags: dict[str, str], summary: TableSummary) -> pd.DataFrame:
     """The rows of a table that are new or changed; a column that the table lacks keeps its stored values."""
     given = table.values.set_axis(asset_keys(table.values["plant"], table.values["tag"]))
-    given["tag"] = tags.reindex(given.index)
+    given["tag"] = _looked_up(tags, given.index)
     if "parent" in given:
-        given["parent"] = tags.reindex(asset_keys(given["plant"], given["parent"])).to_numpy()
+        given["parent"] = _looked_up(tags, asset_keys(given["plant"], given["parent"])).set_axis(given.index)
     known = stored.frame(table.kind.name)[[*table.kind.columns, "extra"]]
     exists = given.index.isin(known.index)
     before = known.reindex(given.index)
@@ -102,8 +106,8 @@ def plan_load(batch: Batch, stored: Inventory, known: pd.DataFrame, mode: Mode) 
     if problems:
         reject_rows(batch.tables, rows, stored)
 
-    tags = pd.concat([known["tag"], rows["tag"]])
-    tags = tags[~tags.index.duplicated()]
+    spelt = pd.concat([known["tag"], rows["tag"]]).iloc[::-1]  # the first spelling of a tag stays
+    tags = dict(zip(spelt.index.tolist(), spelt.tolist(), strict=True))
     summaries: dict[tuple[str, str | None, str], TableSummary] = {}
     parts: dict[str, list[pd.DataFrame]] = {}
     notices = list(batch.notices)
