@@ -173,6 +173,7 @@ def is_unit(spelling: str) -> bool:
     return len(typed) <= 24 and (factor(typed, "rpm") is not None or bool(_readings(typed)))
 
 
+@cache
 def pretty(unit: str) -> str:
     """A unit as it is printed in documents."""
     signs = {"um": "µm", "deg": "°", "degC": "°C", "hp": "HP"}
