@@ -164,10 +164,11 @@ class Writer:
 
     def add_help(self, text: str) -> None:
         sheet = self.workbook.add_worksheet(say("intake.help_sheet", self.lang))
-        sheet.set_column(0, 0, 110, self.workbook.add_format({"text_wrap": True, "valign": "top"}))
+        wrapped = self.workbook.add_format({"text_wrap": True, "valign": "top"})
+        sheet.set_column(0, 0, 110)
         sheet.fit_to_pages(1, 0)
         for row, line in enumerate(text.splitlines()):
-            sheet.write_string(row, 0, line)
+            sheet.write_string(row, 0, line, wrapped)
             sheet.set_row(row, 20 + 15 * (len(line) // 115))
 
     def add_lists(self) -> None:
