@@ -8,7 +8,7 @@ from millaudit.audit.running import audit_inventory
 from millaudit.catalog.assets import plant_ids, read_inventory
 from millaudit.catalog.database import DEFAULT_CATALOG, transaction
 from millaudit.catalog.inventory import plant_named
-from millaudit.files import StrPath
+from millaudit.files import StrPath, keep_users_workbook
 from millaudit.i18n import default_language, refuse
 from millaudit.intake import exporting
 
@@ -34,6 +34,7 @@ def export_inventory(
 
     With `missing`, only the assets and columns whose blanks keep a check of `rulebook` from being made.
     """
+    keep_users_workbook(Path(path))
     with transaction(db) as connection:
         inventory = read_inventory(connection, plant=plant and plant_named(plant, plant_ids(connection)))
     blanks = blanks_to_fill(audit_inventory(rulebook or load_rules(), inventory, fixes=False)) if missing else None

@@ -9,12 +9,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from millaudit.i18n import package_folder
-from millaudit.names import fold
+from millaudit.names import fold, words
 
 # Makers, and the suffixes for seals, shields, clearance, cage and precision, leave the ratings as they are.
 # Anything else may not (W 6205 is stainless, 62205 is another series), so it is not looked up.
 _MAKERS = "skf|nsk|fag|ntn|koyo|nachi|ina|timken|snr|zkl|urb|nke|fafnir|zwz"
 _SUFFIXES = r"2?rs[hrl1]?|2?rz|2?hrs|2?zr?|zz|dd?u|vv?|ll[ubh]|l[ub]|2?nse9?|ee|c[2-5mn]?|p[0456]|nr?|tn9?|tvh|[jme]"
+_GREY_IRON = re.compile(
+    r"^(?!.*(nodul|ductil|esferoid|spheroid|malea|mallea|acero|steel|bronce|alumin))"
+    r".*\b(hierro (gris|fundido|colado)|fundicion|(cast|gr[ae]y) iron|(gg|gjl|fc) ?\d+|a ?48)\b"
+)
+# The lists name their rows in English.
+IN_SPANISH = {"cast iron": "hierro fundido", "cast_iron": "hierro fundido", "other cast iron": "otro hierro fundido"}
+IN_SPANISH |= {"ball": "bolas", "steel": "acero", "stainless steel": "acero inoxidable"}
 _BEARING = re.compile(rf"(?:{_MAKERS})?(\d{{4}})(?:{_SUFFIXES}){{0,6}}(?:{_MAKERS})?")
 
 
@@ -35,6 +42,8 @@ class ReferenceList:
         # 6205/22 is a 22 mm bore, and 620-5 no designation at all.
         if self.name == "bearings" and (match := _BEARING.fullmatch(key)) and match[1] in typed:
             key = match[1]
+        if self.name == "materials" and key not in self.positions and _GREY_IRON.search(" ".join(words(typed))):
+            key = fold("other cast iron")
         return self.positions.get(key, -1)
 
 

@@ -88,10 +88,11 @@ def decide_kind(block: Block, named: Kind | None, given: Kind | None, vocabulary
         matches = (_match(heading, vocabulary.headers[kind.name]) for heading in block.headings)
         scores[kind] = len({found[0].name for found in matches if found} - COMMON.keys())
     best = max(scores.values())
-    if given and (named is None or scores[given] > scores[named]):
+    if given and (named in (None, given) or scores[given] > scores[named]):
         return given
     # A workbook called "molino" may hold anything: a name gives way to columns that plainly say otherwise.
-    if named and scores[named] >= best - 1:
+    # Not to a mill's, though: any machine has a type, a model and a capacity.
+    if named and (scores[named] >= best - 1 or (scores[named] and scores[KINDS["mill"]] == best)):
         return named
     names = [*own_name(block.grid.file, block.grid.sheet), *block.titles]
     leaders = [kind for kind, score in scores.items() if score == best]
@@ -120,7 +121,10 @@ def _own_column(heading: Heading, kind: Kind, block: Block, result: Columns) -> 
     below, below_unit = _without_unit(heading.below)
     name = f"{name} {below}".strip() or heading.shown
     spellings = {s.lower(): s for column in kind.columns.values() for s in column.spellings}
-    if hint := suggestion(name.lower(), spellings, cutoff=0.75):
+    # "Carga axial estimada" is no misspelling, but it holds a field's whole name.
+    numeric = (s for column in kind.fields.values() if column.numeric for s in column.spellings)
+    held = max((s for s in numeric if f" {' '.join(words(s))} " in f" {' '.join(words(name))} "), key=len, default=name)
+    if hint := suggestion(name.lower(), spellings, cutoff=0.75) or suggestion(held.lower(), spellings, cutoff=1):
         place = block.grid.place(block.header_row, heading.column, heading.shown)
         result.notices.append(located(place, Message("intake.near_miss", hint=hint)))
     name = extra_name(name) or f"column_{column_letter(heading.column).lower()}"
@@ -136,6 +140,17 @@ def _holds_units_of(previous: Column | None, position: int, block: Block) -> boo
     return 2 * len(fitting) >= len(texts) > 0
 
 
+def _by_unit_alone(heading: Heading, block: Block, known: Mapping[str, Field]) -> tuple[Field, str] | None:
+    """A column headed `HP` or `RPM` is the kind's only power or speed, unless another column is."""
+    if heading.below or not (unit := bare_unit(heading.own)):
+        return None
+    fitting = {field for field in known.values() if field.unit in ("kW", "rpm") and units.factor(unit, field.unit)}
+    rivals = [other for other in block.headings if other is not heading]
+    if len(fitting) != 1 or any((found := _match(other, known)) and found[0] in fitting for other in rivals):
+        return None
+    return fitting.pop(), unit
+
+
 def map_columns(block: Block, kind: Kind, vocabulary: Vocabulary) -> Columns:
     result = Columns()
     taken: dict[tuple[str, bool], Column] = {}
@@ -149,6 +164,7 @@ def map_columns(block: Block, kind: Kind, vocabulary: Vocabulary) -> Columns:
         if previous and repeats and _holds_units_of(previous, heading.column, block):
             result.found[-1] = replace(previous, unit_column=heading.column)
             continue
+        found = found or _by_unit_alone(heading, block, vocabulary.headers[kind.name])
         empty = not (block.grid.cells[block.rows, heading.column] != "").any()
         if found:
             declared, unit = found

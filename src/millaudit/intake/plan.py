@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from millaudit.catalog.inventory import Inventory, asset_keys, extra_text, typed_frame
+from millaudit.catalog.inventory import DEFAULT_PLANT, Inventory, asset_keys, extra_text, typed_frame
 from millaudit.catalog.kinds import KINDS
 from millaudit.catalog.reference import reference_list
 from millaudit.i18n import Message, MillauditError, Translatable, located
@@ -90,6 +90,15 @@ def _unlisted(table: Table) -> list[Translatable]:
     return notices
 
 
+def _forgotten_plant(rows: pd.DataFrame, known: pd.DataFrame, mode: Mode) -> list[Translatable]:
+    """Without the --plant of an earlier load, the same assets would be added again and the first ones go stale."""
+    if mode.plant or known.empty:
+        return []
+    unplaced = rows.loc[rows["plant"] == DEFAULT_PLANT, "tag"]
+    twins = known.loc[known["tag"].isin(unplaced) & (known["plant"] != DEFAULT_PLANT), "plant"]
+    return [Message("intake.forgotten_plant", plant=twins.mode()[0])] if len(twins) else []
+
+
 def plan_load(batch: Batch, stored: Inventory, known: pd.DataFrame, mode: Mode) -> LoadSummary:
     """Check the batch against itself and the stored inventory. Any problem refuses all of it, unless `partial`.
 
@@ -110,7 +119,7 @@ def plan_load(batch: Batch, stored: Inventory, known: pd.DataFrame, mode: Mode) 
     tags = dict(zip(spelt.index.tolist(), spelt.tolist(), strict=True))
     summaries: dict[tuple[str, str | None, str], TableSummary] = {}
     parts: dict[str, list[pd.DataFrame]] = {}
-    notices = list(batch.notices)
+    notices = [*batch.notices, *_forgotten_plant(rows, known, mode)]
     for table in (table.without(table.faults) if table.faults else table for table in batch.tables):
         if table.values.empty and table.mapped.problems:
             continue

@@ -11,8 +11,12 @@ import pandas as pd
 from millaudit.catalog.database import listed
 from millaudit.catalog.inventory import Inventory, extra_text
 from millaudit.catalog.kinds import KINDS
-from millaudit.i18n import Message, Translatable, located
+from millaudit.i18n import Label, Message, Translatable, located
 from millaudit.places import Place
+
+
+def _with_unit(kind: str, name: str, unit: str) -> Label:
+    return Label({"en": f"{name} ({unit})", "es": f"{KINDS[kind].fields[name].es} ({unit})"})
 
 
 @dataclass
@@ -90,7 +94,7 @@ class LoadSummary:
         notes = list(self.notices)
         for table in self.tables:
             place = Place(table.file, table.sheet)
-            if assumed := [f"{name} ({unit})" for name, unit in table.default_units.items()]:
+            if assumed := [_with_unit(table.kind, name, unit) for name, unit in table.default_units.items()]:
                 notes.append(located(place, Message("intake.default_units", columns=assumed)))
             if table.extra_columns:
                 notes.append(located(place, Message("intake.extra_columns", columns=table.extra_columns)))

@@ -19,6 +19,7 @@ from millaudit.intake.containers import FoundFile, find_files, read_grids
 from millaudit.intake.grid import Formatted, Grid, Problem, cell_text
 from millaudit.intake.headers import known_header
 from millaudit.intake.layout import Block, fill_merged, find_blocks
+from millaudit.intake.stray_units import stray_units
 from millaudit.intake.vocabulary import Vocabulary
 from millaudit.names import tidy
 from millaudit.numerals import decimal_mark
@@ -142,6 +143,11 @@ def _parse(table: Table, mark: str | None) -> None:
         for position, what in parsed.faults.items():
             if rows[position] not in table.shifted:
                 table.fault(int(rows[position]), column.name, what)
+    for column, problem in list(stray_units(table.block, table.columns, table.default_units)):
+        table.mapped.problems.append(problem)
+        table.mapped.found.remove(column)
+        table.mapped.refused.append(replace(column, field=None))
+        del values[column.name]
     table.values = pd.DataFrame(values, index=rows)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from millaudit import units
 from millaudit.catalog.kinds import Field, Kind
 from millaudit.catalog.reference import reference_list
-from millaudit.files import write_whole
+from millaudit.files import WORKBOOK_AUTHOR, write_whole
 from millaudit.i18n import refuse, say
 from millaudit.intake.cells import KEPT_AS_TEXT, parse_extras
 from millaudit.intake.columns import OWN_PREFIX
@@ -187,6 +187,7 @@ def writing(path: Path, lang: str) -> Iterator[Writer]:
         raise refuse("report.unknown_format", path=path, formats=[".xlsx"])
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as workbook:
+        workbook.set_properties({"author": WORKBOOK_AUTHOR})
         writer = Writer(workbook, lang)
         yield writer
         writer.add_lists()

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from millaudit.audit.results import Audit
-from millaudit.files import StrPath, write_whole
+from millaudit.files import StrPath, keep_users_workbook, write_whole
 from millaudit.i18n import LANGUAGES, default_language, refuse
 from millaudit.reporting import tables
 from millaudit.reporting.contents import DETAILS, MOST_PAGES, Contents
@@ -62,6 +62,9 @@ def write_report(
     for name, value, choices in (("lang", lang, LANGUAGES), ("detail", detail, DETAILS), ("format", format, FORMATS)):
         if value not in choices:
             raise refuse("cli.bad_choice", name=name, choices=list(choices))
+    if path.exists() and path.name in {Path(file).name for file in audit.assets["file"].dropna().unique()}:
+        raise refuse("general.users_file", path=path)
+    keep_users_workbook(path)
     if format == "json":
         write_whole(path, tables.as_json(audit, lang).encode())
         return path

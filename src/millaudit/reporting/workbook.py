@@ -11,7 +11,7 @@ from millaudit.audit.results import VERDICTS, Audit
 from millaudit.audit.waiving import day_of, standings
 from millaudit.catalog.kinds import KINDS
 from millaudit.catalog.models import STATUSES
-from millaudit.files import replacing
+from millaudit.files import WORKBOOK_AUTHOR, replacing
 from millaudit.i18n import say
 from millaudit.names import capital
 from millaudit.reporting import lists
@@ -123,6 +123,7 @@ def write_workbook(audit: Audit, lang: str, path: Path) -> None:
     with replacing(path) as partial, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         try:
             with Workbook(content, {"constant_memory": len(audit.table) > 20_000, "tmpdir": scratch}) as workbook:
+                workbook.set_properties({"author": WORKBOOK_AUTHOR})
                 for key, columns, rows in _sheets(audit, lang):
                     name, remaining = say(f"report.{key}", lang), iter(rows)
                     for part in count(1):
