@@ -2,7 +2,9 @@
 
 import gzip
 import json
+import shutil
 import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 import millaudit
@@ -23,9 +25,9 @@ def contents(db):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as name:
-        db, changed = Path(name) / "catalog.db", Path(name) / "couplings.csv"
-        millaudit.load_inventory(ROOT / "db" / "demo", db=db)
+    with tempfile.TemporaryDirectory() as name, chdir(name):
+        db, changed = Path("catalog.db"), Path("couplings.csv")
+        millaudit.load_inventory(shutil.copytree(ROOT / "db" / "demo", "demo"), db=db)
         failing = next(found for found in millaudit.run_audit(db=db) if found.status == "fail")
         millaudit.waive(failing.tag, failing.rule.id, until="2099-12-31", by="Jefatura", reason="Pedido", db=db)
         changed.write_text("plant,tag,outer_diameter,color\nCentral azucarero,AC-1,530,añil\n", encoding="utf-8")
