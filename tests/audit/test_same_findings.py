@@ -57,3 +57,10 @@ def test_an_incremental_audit_and_a_fresh_one_agree(seed):
         incremental = told(audit_catalog("millaudit.db", book(), brief=bool(night % 2)))
         assert incremental == told(audit_inventory(book(), current_inventory()))
         assert incremental != before
+
+
+def test_the_first_few_in_rank_are_those_of_the_whole_ranking(papers):
+    audit, statuses = millaudit.read_run(db=papers), ("fail", "warn", "pass")
+    whole = list(audit.ranked(*statuses).index)
+    for most in range(1, len(whole) + 2):
+        assert list(audit.ranked(*statuses, most=most).index) == whole[:most]

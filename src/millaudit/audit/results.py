@@ -132,12 +132,18 @@ class Audit:
         keys = (natural_order(table["rule"]), natural_order(assets["tag"]), natural_order(assets["plant"]))
         return table.iloc[np.lexsort(keys)]
 
-    def ranked(self, *statuses: str) -> pd.DataFrame:
+    def ranked(self, *statuses: str, most: int | None = None) -> pd.DataFrame:
         """The findings with these statuses, in the order of the statuses, then most severe and most used first."""
-        table = self.in_order(self.table[self.table["status"].isin(statuses)])
+        table = self.table[self.table["status"].isin(statuses)]
         status = table["status"].map({name: rank for rank, name in enumerate(statuses)})
-        keys = (-table["utilisation"].fillna(0), self._severity(table), status)
-        return table.iloc[np.lexsort([key.to_numpy(dtype=float) for key in keys])]
+        keys = pd.concat([-table["utilisation"].fillna(0), self._severity(table), status], axis=1).astype(float)
+        if most is not None and len(table) > most:
+            # Ties go by name, which is slow; so all that cannot be among the first are dropped beforehand.
+            order = np.lexsort(keys.to_numpy().T)
+            tied = (keys.to_numpy() == keys.to_numpy()[order[most - 1]]).all(axis=1)
+            table = table.iloc[np.union1d(order[:most], np.flatnonzero(tied))]
+        table = self.in_order(table)
+        return table.iloc[np.lexsort(keys.loc[table.index].to_numpy().T)[:most]]
 
     def findings(self, table: pd.DataFrame) -> Iterator[Finding]:
         table = self.complete(table) if self.complete else table

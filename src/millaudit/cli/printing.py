@@ -74,7 +74,7 @@ def audit_text(audit: "Audit", *, passes: bool = False) -> str:
 
     lang, parts = language(), []
     for statuses in ((*BREACHED, *["pass"] * passes), UNASSESSED):
-        ranked = audit.ranked(*statuses)
+        ranked = audit.ranked(*statuses, most=None if passes else _MOST_ROWS)
         computed = statuses != UNASSESSED
         rows = [
             [shown_status(f, lang), f.plant, f.tag, f.rule.id]
@@ -83,7 +83,7 @@ def audit_text(audit: "Audit", *, passes: bool = False) -> str:
                 if computed
                 else [f.statement(lang)]
             )
-            for f in audit.findings(ranked if passes else ranked.head(_MOST_ROWS))
+            for f in audit.findings(ranked)
         ]
         if rows:
             last = ("value", "limit", "utilisation") if computed else ("reason",)
@@ -91,8 +91,8 @@ def audit_text(audit: "Audit", *, passes: bool = False) -> str:
         fixed = (f for f in audit.findings(ranked.head(_MOST_FIXES)) if f.status == "fail")
         if fixes := dict.fromkeys(f"{f.tag}: {action(f, lang)}".replace("\xa0", " ") for f in fixed):
             parts.append("\n".join(fixes))
-        if len(ranked) > len(rows):
-            parts.append(say("cli.more_rows", lang, count=len(ranked) - len(rows)))
+        if more := sum(audit.summary[status] for status in statuses) - len(rows):
+            parts.append(say("cli.more_rows", lang, count=more))
     return "\n\n".join([*parts, summary_text(audit)])
 
 

@@ -54,8 +54,15 @@ def _beginnings(names: frozenset[str]) -> frozenset[str]:
     return frozenset(name[:3] for name in names)
 
 
+@lru_cache(maxsize=16)
+def _digits_unused(names: frozenset[str]) -> frozenset[str]:
+    return frozenset("0123456789") - {name[:1] for name in names}
+
+
 def names_one_of(header: str, names: frozenset[str]) -> bool:
     """Every reading of a header starts as the header does, which rules out most cells at a glance."""
+    if header[:1] in _digits_unused(names):
+        return False
     start = fold(tidy(header)[:40])
     if _beginnings(names).isdisjoint((start[:1], start[:2], start[:3])):
         return False
