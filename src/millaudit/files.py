@@ -16,6 +16,7 @@ StrPath = str | os.PathLike[str]
 DEFAULT_SETTINGS = "millaudit.toml"
 
 WORKBOOK_AUTHOR = "millaudit"
+ROWS_A_SHEET = 1_048_575  # under the header
 _CAUSES = {
     errno.ENOENT: "general.no_such_path",
     errno.ENOTDIR: "general.no_such_path",

@@ -60,7 +60,7 @@ def draw(figure: "Figure", simulation: Simulation, pen: Pen) -> None:
     _mark(section, peak.position[1:], {of.name: of.position[1:] for of in simulation.contacts}, pen)
 
     _contours(surface, simulation.surface, levels)
-    surface.set(title=pen("fem_surface"), xlabel=pen("fem_angle"), ylabel=pen("fem_length"), xticks=range(0, 361, 45))
+    surface.set(xlabel=pen("fem_angle"), ylabel=pen("fem_length"), xticks=range(0, 361, 45))
     unrolled = {
         of.name: (float(np.degrees(np.arctan2(of.position[2], of.position[1])) % 360), of.position[0])
         for of in simulation.contacts

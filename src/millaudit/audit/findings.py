@@ -11,7 +11,7 @@ from millaudit.audit.compute import NOT_FINITE
 from millaudit.audit.remedies import NoFix, Proposal, read_fix
 from millaudit.audit.spec import PLACEHOLDER, Rule, Words
 from millaudit.catalog.kinds import KINDS
-from millaudit.catalog.reference import IN_SPANISH
+from millaudit.catalog.reference import listed_name
 from millaudit.catalog.waivers import Waiver
 from millaudit.display import PLAIN, Display
 from millaudit.i18n import Label, Message, Translatable, say
@@ -43,13 +43,6 @@ def field_label(kind: str, path: str) -> Translatable:
     if owner in KINDS:
         return Message("findings.field_of_parent", field=declared.label, kind=KINDS[owner].label)
     return declared.label
-
-
-def _listed_name(value: str, field: str | None, lang: str) -> str:
-    """A reference list's word in the reader's language. What a user typed stays as it is."""
-    if not (field or "").startswith("reference."):
-        return value
-    return IN_SPANISH.get(value, value) if lang == "es" else value.replace("_", " ")
 
 
 @dataclass(frozen=True)
@@ -134,9 +127,9 @@ class Finding:
             return "?" if number is None else self.display.quantity(number, self.rule.unit, self.digits)
         value, symbol = self.values.get(name), self.rule.symbols[name]
         if isinstance(value, str):
-            return (
-                symbol.choices[value].text(lang) if value in symbol.choices else _listed_name(value, symbol.field, lang)
-            )
+            if value in symbol.choices:
+                return symbol.choices[value].text(lang)
+            return listed_name(value, lang) if (symbol.field or "").startswith("reference.") else value
         # What the user typed is repeated whole; what was computed is rounded for reading.
         digits = digits if symbol.role == "step" or self.origins.get(name, "").startswith(("case", "solved")) else 7
         return "?" if value is None else self.display.quantity(value, symbol.unit, digits)
@@ -180,14 +173,9 @@ class Finding:
             how = "typed"
         if how in ("parent", "solved") and self.parent is None:
             how += "_of_each"
-        if how == "reference" and not about:
-            how = "list"
-        return say(
-            f"findings.origin_{how}",
-            lang,
-            about=IN_SPANISH.get(about, about) if lang == "es" else about,
-            parent=self.parent,
-        )
+        if how == "reference":
+            how, about = how if about else "list", listed_name(about, lang)
+        return say(f"findings.origin_{how}", lang, about=about, parent=self.parent)
 
     def assumptions(self, lang: str) -> list[str]:
         """Each default, inherited value and plant's own limit that was used."""

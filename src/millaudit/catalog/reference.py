@@ -20,8 +20,8 @@ _GREY_IRON = re.compile(
     r".*\b(hierro (gris|fundido|colado)|fundicion|(cast|gr[ae]y) iron|(gg|gjl|fc) ?\d+|a ?48)\b"
 )
 # The lists name their rows in English.
-IN_SPANISH = {"cast iron": "hierro fundido", "cast_iron": "hierro fundido", "other cast iron": "otro hierro fundido"}
-IN_SPANISH |= {"ball": "bolas", "steel": "acero", "stainless steel": "acero inoxidable"}
+_IN_SPANISH = {"cast iron": "hierro fundido", "cast_iron": "hierro fundido", "other cast iron": "otro hierro fundido"}
+_IN_SPANISH |= {"ball": "bolas", "steel": "acero", "stainless steel": "acero inoxidable"}
 _BEARING = re.compile(rf"(?:{_MAKERS})?(\d{{4}})(?:{_SUFFIXES}){{0,6}}(?:{_MAKERS})?")
 
 
@@ -45,6 +45,11 @@ class ReferenceList:
         if self.name == "materials" and key not in self.positions and _GREY_IRON.search(" ".join(words(typed))):
             key = fold("other cast iron")
         return self.positions.get(key, -1)
+
+
+def listed_name(name: str, lang: str) -> str:
+    """A list's own word, such as a material or its family, in the reader's language."""
+    return _IN_SPANISH.get(name, name) if lang == "es" else name.replace("_", " ")
 
 
 @cache

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from millaudit import units
-from millaudit.catalog.kinds import COMMON, KINDS, Field
+from millaudit.catalog.kinds import KINDS, Field
 from millaudit.names import fold, tidy
 
-TAG_HEADERS = frozenset(map(fold, COMMON["tag"].spellings))
 _ALL_HEADERS = frozenset(header for kind in KINDS.values() for header in kind.headers)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[{]\s*(?:(?:en|in)\s+(?=\S))?([^()\[\]{}]*?)\s*[)\]}]\s*[:*]?")
 _NO_UNIT = {"", "-", "1", "adim", "adim.", "adimensional", "#", "n", "no.", "n.º", "nº", "n°", "und", "u"}

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from millaudit.intake.grid import Grid, Merge, cell_text
-from millaudit.intake.headers import TAG_HEADERS, bare_unit, known_header, names_one_of, stated_units
+from millaudit.intake.headers import bare_unit, known_header, names_one_of, stated_units
 from millaudit.names import fold, tidy
 
 _ROWS_SEARCHED = 200
@@ -56,9 +56,9 @@ def _texts(grid: Grid, row: int) -> list[str]:
     return [cell_text(cell) for cell in grid.cells[row]]
 
 
-def _tag_column(texts: list[str], tag_headers: Collection[str]) -> int | None:
+def _tag_column(texts: list[str], tag_headers: frozenset[str]) -> int | None:
     """Where the tag's header is, if this row is a header. "Código:" belongs to a form's title block."""
-    named = [c for c, text in enumerate(texts) if text and names_one_of(text, frozenset(tag_headers))]
+    named = [c for c, text in enumerate(texts) if text and names_one_of(text, tag_headers)]
     form = bool(named) and texts[named[0]].endswith(":") and not all(t.endswith(":") for t in texts if t)
     return named[0] if named and not form else None
 
@@ -91,10 +91,9 @@ def _continues_header(texts: list[str], tag_column: int, *, timed: bool) -> bool
     return any(map(bare_unit, rest)) or (not texts[tag_column] and len(rest) > 1)
 
 
-def _block(grid: Grid, above: list[int], header: int, tag_column: int, body: NDArray[np.intp]) -> Block:
+def _block(grid: Grid, above: list[int], header: int, tag_column: int, body: NDArray[np.intp], timed: bool) -> Block:
     own = _texts(grid, header)
     below = [""] * len(own)
-    timed = not names_one_of(own[tag_column], TAG_HEADERS)  # a record's rows go by a time, which has a unit
     for _ in range(2):
         if len(body) and _continues_header(more := _texts(grid, body[0]), tag_column, timed=timed):
             more[tag_column] = (timed and bare_unit(more[tag_column])) or ""
@@ -119,7 +118,7 @@ def _block(grid: Grid, above: list[int], header: int, tag_column: int, body: NDA
 
 
 def _later_headers(
-    grid: Grid, first: list[str], rows: NDArray[np.intp], column: int, tags: Collection[str]
+    grid: Grid, first: list[str], rows: NDArray[np.intp], column: int, tags: frozenset[str]
 ) -> list[int]:
     codes, distinct = pd.factorize(grid.cells[rows, column])
     wordy = [c for c, cell in enumerate(distinct) if isinstance(cell, str) and not cell[-1:].isdigit()]
@@ -161,8 +160,12 @@ def _drop_notes(block: Block, filled: NDArray[np.bool_]) -> None:
     block.rows = rows[~np.isin(rows, notes)]
 
 
-def find_blocks(grid: Grid, tag_headers: Collection[str]) -> list[Block]:
-    """The tables of a grid; none if no row has a header for the tag."""
+def find_blocks(grid: Grid, tag_headers: Collection[str], *, timed: bool = False) -> list[Block]:
+    """The tables of a grid; none if no row has a header for the tag.
+
+    If `timed`, the rows go by a time in the tag's place, and that column may have a unit too.
+    """
+    tag_headers = frozenset(tag_headers)
     filled = np.asarray(grid.cells != "", dtype=bool)
     rows = np.flatnonzero(filled.any(axis=1))
     starts = [row for row in rows[:_ROWS_SEARCHED].tolist() if _tag_column(_texts(grid, row), tag_headers) is not None]
@@ -178,7 +181,7 @@ def find_blocks(grid: Grid, tag_headers: Collection[str]) -> list[Block]:
     above = rows[rows < first].tolist()
     for header, stop in zip(headers, [*headers[1:], len(grid.cells)], strict=True):
         column = _tag_column(_texts(grid, header), tag_headers) or 0
-        block = _block(grid, above, header, column, rows[(rows > header) & (rows < stop)])
+        block = _block(grid, above, header, column, rows[(rows > header) & (rows < stop)], timed)
         # The same header again keeps the units and titles that stood with it the first time.
         repeated = blocks and [h.own for h in block.headings] == [h.own for h in blocks[-1].headings]
         if repeated and not any(h.below or stated_units(" ".join(h.titles)) for h in block.headings):

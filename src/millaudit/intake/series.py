@@ -49,7 +49,7 @@ def _tables(path: Path, kind: Kind) -> list[Table]:
     headers = {fold(name): declared for declared in kind.fields.values() for name in declared.spellings}
     tables = []
     for grid in read_grids(path):
-        for block in find_blocks(grid, set(map(fold, TIME.spellings))):
+        for block in find_blocks(grid, set(map(fold, TIME.spellings)), timed=True):
             times = grid.cells[block.rows, block.tag_column]
             grid.cells[block.rows, block.tag_column] = np.fromiter(map(_seconds, times), object, len(times))
             table = Table(block, kind, map_columns(block, kind, Vocabulary({kind.name: headers})))

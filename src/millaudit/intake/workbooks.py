@@ -12,7 +12,7 @@ import numpy as np
 from millaudit import units
 from millaudit.catalog.kinds import Field, Kind
 from millaudit.catalog.reference import reference_list
-from millaudit.files import WORKBOOK_AUTHOR, write_whole
+from millaudit.files import ROWS_A_SHEET, WORKBOOK_AUTHOR, write_whole
 from millaudit.i18n import refuse, say
 from millaudit.intake.cells import KEPT_AS_TEXT, parse_extras
 from millaudit.intake.columns import OWN_PREFIX
@@ -20,7 +20,6 @@ from millaudit.intake.headers import bare_unit, known_header
 from millaudit.names import capital
 from millaudit.numerals import show_number
 
-ROWS_A_SHEET = 1_048_575
 _ROWS_TO_FILL = 5000  # below the last one, that get the drop-down lists and the help
 
 

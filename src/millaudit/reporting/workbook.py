@@ -11,7 +11,7 @@ from millaudit.audit.results import VERDICTS, Audit
 from millaudit.audit.waiving import day_of, standings
 from millaudit.catalog.kinds import KINDS
 from millaudit.catalog.models import STATUSES
-from millaudit.files import WORKBOOK_AUTHOR, replacing
+from millaudit.files import ROWS_A_SHEET, WORKBOOK_AUTHOR, replacing
 from millaudit.i18n import say
 from millaudit.names import capital
 from millaudit.reporting import lists
@@ -20,7 +20,6 @@ from millaudit.reporting.tables import COLUMNS, finding_rows
 from millaudit.reporting.wording import action, status_name
 
 Rows = Iterable[Sequence[Any]]
-ROWS_A_SHEET = 1_048_575
 _WIDE = dict.fromkeys(("notes", "fix", "finding", "action", "part", "tags", "reason"), 60)
 _WIDE |= dict.fromkeys(("plant", "rule", "name", "missing", "machine", "field", "area", "granted_by", "what"), 26)
 
