@@ -7,11 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from millaudit.common.arrays import Rows, Texts, Truths
+from millaudit.common.arrays import Rows, Texts, Truths, follow
 from millaudit.engine.field_values import FieldValues, blanks
 from millaudit.engine.groups import AssetGroup, Changes
 from millaudit.engine.train.drive_train import DriveTrain
-from millaudit.engine.train.links import follow
 from millaudit.language.overrides import Override
 from millaudit.language.rulebook import Rulebook
 from millaudit.results.provenance import Origin, Via

@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from millaudit.common.arrays import Truths
+from millaudit.common.arrays import Truths, follow
 from millaudit.common.messages import Message, located, refuse
 from millaudit.common.names import identity, words
 from millaudit.common.settings import AssumptionEntry, Settings
@@ -33,10 +32,7 @@ class Assumption:
         chosen = covered(assets, self.plant, self.tag) & (assets["kind"] == self.kind).to_numpy()
         if self.area is None:
             return chosen
-        parents, source = assets["parent_position"].to_numpy(), np.arange(len(assets))
-        source = np.where(assets["area"].isna().to_numpy() & (parents >= 0), parents, source)
-        for _ in range(len(source).bit_length()):
-            source = source[source]
+        source = follow(assets["parent_position"].to_numpy(), assets["area"].notna().to_numpy())
         return chosen & named(assets["area"], self.area)[source]
 
 

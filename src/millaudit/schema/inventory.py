@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from millaudit.common.arrays import follow
 from millaudit.common.messages import Message, refuse, suggestion
 from millaudit.common.names import identities, identity, words
 from millaudit.schema.kinds import COMMON, KINDS, Kind
@@ -127,21 +128,15 @@ class Inventory:
         return self.only(self.assets.index[roots == roots[self.assets.index.get_loc(key)]])
 
 
-def _roots(above: NDArray[np.intp]) -> NDArray[np.intp]:
-    while not np.array_equal(higher := above[above], above):
-        above = higher
-    return above
-
-
 def topmost(assets: pd.DataFrame) -> NDArray[np.intp]:
     """For each asset, a position that stands for its whole machine: that of the first of its topmost parents."""
     parents, drivers = (assets[position].to_numpy() for position in LINKS.values())
-    roots = _roots(np.where(parents < 0, np.arange(len(parents)), parents))
+    roots = follow(parents)
     driven = np.flatnonzero(drivers >= 0)
     while len(driven := driven[roots[driven] != roots[drivers[driven]]]):
         ends = roots[driven], roots[drivers[driven]]
         np.minimum.at(roots, np.maximum(*ends), np.minimum(*ends))
-        roots = _roots(roots)
+        roots = follow(roots)
     return roots
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from millaudit.common import units
-from millaudit.common.arrays import Floats, Rows, Truths
+from millaudit.common.arrays import Floats, Rows, Truths, follow
 from millaudit.engine.field_values import FieldValues
 from millaudit.engine.train.flow import Span, Speeds, delivered_power, first_known, unknown
-from millaudit.engine.train.links import Layout, Parts, follow, nearest
+from millaudit.engine.train.links import Layout, Parts, nearest
 from millaudit.engine.train.roles import LOAD, MOUNTED, ROLES, SIDE, SOURCE, TRANSMISSION, drive_of, speed_field
 from millaudit.engine.train.shafts import Shafts
 from millaudit.results.provenance import Origin, Via

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from millaudit.common.arrays import Floats, Rows, Truths
+from millaudit.common.arrays import Floats, Rows, Truths, follow
 from millaudit.engine.train.roles import INPUT, LOAD, MOUNTED, OUTPUT, SOURCE, TRANSMISSION
 
 # The figure of a node that a link takes: at its input, at its output, only what its row states, or the speed that
@@ -52,16 +52,6 @@ class Links:
         return np.hstack([np.array(self._single, dtype=np.intp).reshape(-1, 4).T, *self._lots])
 
 
-def follow(pointers: Rows, stop: Truths) -> Rows:
-    """From each node along the pointers to the first that is a `stop` or points nowhere, which may be itself."""
-    found = np.where(stop | (pointers < 0), np.arange(len(pointers)), pointers)
-    for _ in range(len(found).bit_length()):
-        if np.array_equal(further := found[found], found):
-            break
-        found = further
-    return found
-
-
 def nearest(pointers: Rows, wanted: Truths) -> Rows:
     """From each node along the pointers to the first other one that is wanted; -1 if there is none."""
     found = follow(pointers, wanted)[pointers]
@@ -83,7 +73,7 @@ class Layout:
         self.tie = np.full(count, -1)  # the set of stages whose order among themselves is not known
         self.branch = np.full(count, -1)  # within such a set, the first of the stages that are linked to it
         self.junctions: list[tuple[int, int, int]] = []  # a node, its tie, and the branch after it or -1
-        top = follow(parts.parent, np.zeros(count, dtype=bool))
+        top = follow(parts.parent)
         self.machine = np.where((load := nearest(parts.parent, parts.role == LOAD)) >= 0, load, top)
         self._spans: dict[int, int] = {}  # by machine, the node that spans all the speeds of its train
         self._tails: dict[int, list[int]] = {}

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from millaudit.common.arrays import Rows, Truths
+from millaudit.common.arrays import Rows, Truths, follow
 from millaudit.engine.train.flow import Span
-from millaudit.engine.train.links import Layout, follow
+from millaudit.engine.train.links import Layout
 from millaudit.engine.train.roles import INPUT, LOAD, MOUNTED, OUTPUT, SOURCE, TRANSMISSION
 
 
