@@ -3,12 +3,12 @@
 from alembic import context
 from sqlalchemy import Connection, create_engine
 
-from millaudit.catalog.reading_models import Base
+from millaudit.catalog.revisions import every_table
 
 
 def migrate(connection: Connection) -> None:
     context.configure(
-        connection=connection, target_metadata=Base.metadata, render_as_batch=True, transactional_ddl=True
+        connection=connection, target_metadata=every_table(), render_as_batch=True, transactional_ddl=True
     )
     with context.begin_transaction():
         context.run_migrations()

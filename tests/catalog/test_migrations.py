@@ -19,7 +19,7 @@ from sqlalchemy.exc import DBAPIError
 import millaudit
 from millaudit.catalog import revisions
 from millaudit.catalog.database import transaction
-from millaudit.catalog.models import Base
+from millaudit.catalog.revisions import every_table
 from released_catalog import contents
 from support import DATA, PAPERS, ROOT, mill_file, refusal, run, stored, write
 
@@ -38,8 +38,8 @@ def within(old, new):
 def test_models_and_migrations_agree(db):
     run("db", "upgrade")
     with transaction(db) as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
-        for table in Base.metadata.tables.values():
+        assert compare_metadata(MigrationContext.configure(connection), every_table()) == []
+        for table in every_table().tables.values():
             seen = inspect(connection)
             made = [seen.get_pk_constraint(table.name), *seen.get_foreign_keys(table.name)]
             made += [*seen.get_unique_constraints(table.name), *seen.get_check_constraints(table.name)]
@@ -57,7 +57,7 @@ def differing_checks(db):
             for table in seen.get_table_names()
             for check in seen.get_check_constraints(table)
         }
-    constraints = (constraint for table in Base.metadata.tables.values() for constraint in table.constraints)
+    constraints = (constraint for table in every_table().tables.values() for constraint in table.constraints)
     declared = {(c.name, str(c.sqltext) * same_text) for c in constraints if isinstance(c, CheckConstraint)}
     return {name for name, _ in made ^ declared}
 
@@ -93,7 +93,7 @@ def test_an_upgrade_keeps_the_constraints_and_indexes_of_a_release(revision):
 def test_a_first_load_makes_the_catalog_that_the_migrations_make(db):
     run("load", mill_file())
     with transaction(db) as connection:
-        assert compare_metadata(MigrationContext.configure(connection), Base.metadata) == []
+        assert compare_metadata(MigrationContext.configure(connection), every_table()) == []
     assert differing_checks(db) == set()
     if db == "millaudit.db":
         run("db", "upgrade", "--db", "migrated.db")

@@ -121,7 +121,7 @@ def explain(
             machine = inventory.assembly(key)
             audit = audit_inventory(book, machine, only, readings=stored_readings(db, machine, as_of))
         with transaction(db) as connection:
-            findings = _of_asset(with_waivers(audit, read_waivers(connection, Stored.to_run.is_(None))), key)
+            findings = _of_asset(with_waivers(audit, read_waivers(connection, Stored.c.to_run.is_(None))), key)
     else:
         audit = read_run(run, db=db, plant=plant)
         wanted = [rule.id for rule in selected(audit.rules.values(), only)]

@@ -143,5 +143,5 @@ def list_waivers(
 def revoke_waiver(number: int, *, db: StrPath = DEFAULT_CATALOG) -> None:
     """From the next run on. Earlier runs keep it."""
     with transaction(db, write=True) as connection:
-        if not (0 < number < 2**31 and end_waivers(connection, "revoked", next_run(connection), Stored.id == number)):
+        if not (0 < number < 2**31 and end_waivers(connection, "revoked", next_run(connection), Stored.c.id == number)):
             raise refuse("history.unknown_waiver", number=number)

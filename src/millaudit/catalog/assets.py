@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import Connection, func, insert, select, update
-from sqlalchemy.orm import aliased
 
 from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids, read_frame
 from millaudit.catalog.field_storage import FieldReader, Reader, store_fields
@@ -20,26 +19,27 @@ from millaudit.schema.inventory import LINKS, Inventory, asset_keys, typed_frame
 from millaudit.schema.kinds import KINDS
 from millaudit.schema.own_columns import dumped
 
-_KEY = (Plant.key + "\x1f" + Asset.key).label("key")
+_KEY = (Plant.c.key + "\x1f" + Asset.c.key).label("key")
 
 
 def latest_load(connection: Connection) -> int | None:
-    return connection.scalar(select(func.max(Load.id)))
+    load: int | None = connection.scalar(select(func.max(Load.c.id)))
+    return load
 
 
 def plant_ids(connection: Connection) -> dict[str, int]:
-    return dict(connection.execute(select(Plant.name, Plant.id).order_by(Plant.key)).all())
+    return dict(connection.execute(select(Plant.c.name, Plant.c.id).order_by(Plant.c.key)).all())
 
 
 def _with_fields(connection: Connection, read: Reader, versions: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Versions, of which `version_id` and `kind` are known, as a frame for each kind with all that was stored."""
-    fields, parent, driver = FieldReader(connection, read), aliased(Asset), aliased(Asset)
+    fields, parent, driver = FieldReader(connection, read), Asset.alias(), Asset.alias()
     # A link keeps its tag when the other asset is retired, or is not among those read.
     query = (
-        select(AssetVersion.id, AssetVersion.extra, AssetVersion.ranges, AssetVersion.simulated)
-        .add_columns(parent.tag.label("parent"), driver.tag.label("driven_by"))
-        .outerjoin(parent, parent.id == AssetVersion.parent_id)
-        .outerjoin(driver, driver.id == AssetVersion.driver_id)
+        select(AssetVersion.c.id, AssetVersion.c.extra, AssetVersion.c.ranges, AssetVersion.c.simulated)
+        .add_columns(parent.c.tag.label("parent"), driver.c.tag.label("driven_by"))
+        .outerjoin(parent, parent.c.id == AssetVersion.c.parent_id)
+        .outerjoin(driver, driver.c.id == AssetVersion.c.driver_id)
     )
     shared, ids = read(query), pd.Index(versions["version_id"].to_numpy(dtype=np.int64))
     shared = shared.iloc[pd.Index(shared.pop("id").to_numpy(dtype=np.int64)).get_indexer(ids)]
@@ -65,12 +65,14 @@ def read_versions(connection: Connection, asset: int) -> list[dict[str, Any]]:
     """Every version of one asset, oldest first: its `kind`, `file`, `from_load`, `to_load` and all its columns."""
 
     def read(query: Any) -> pd.DataFrame:
-        return read_frame(connection, query.where(AssetVersion.asset_id == asset))
+        return read_frame(connection, query.where(AssetVersion.c.asset_id == asset))
 
     version = AssetVersion
-    query = select(version.id.label("version_id"), VERSION_KIND, version.name, version.area, Source.file)
-    query = query.add_columns(version.from_load, version.to_load).select_from(version)
-    versions = read(query.join(Asset, Asset.id == version.asset_id).join(Source, Source.id == version.source_id))
+    query = select(version.c.id.label("version_id"), VERSION_KIND, version.c.name, version.c.area, Source.c.file)
+    query = query.add_columns(version.c.from_load, version.c.to_load).select_from(version)
+    versions = read(
+        query.join(Asset, Asset.c.id == version.c.asset_id).join(Source, Source.c.id == version.c.source_id)
+    )
     records = [
         {str(name): None if pd.isna(value) else value for name, value in record.items()} | {"kind": kind}
         for kind, frame in _with_fields(connection, read, versions).items()
@@ -82,16 +84,20 @@ def read_versions(connection: Connection, asset: int) -> list[dict[str, Any]]:
 def versions_of(connection: Connection, assets: list[int]) -> dict[str, pd.DataFrame]:
     """By kind, every version of those of these assets that have had several, with `asset_id` and `from_load`."""
     version = AssetVersion
-    changed = list(set(assets).intersection(connection.scalars(select(version.asset_id).where(version.to_load > 0))))
+    changed = list(
+        set(assets).intersection(connection.scalars(select(version.c.asset_id).where(version.c.to_load > 0)))
+    )
     if not changed:
         return {}
 
     def read(query: Any) -> pd.DataFrame:
-        lots = [read_frame(connection, query.where(version.asset_id.in_(lot))) for lot in in_lots(changed)]
+        lots = [read_frame(connection, query.where(version.c.asset_id.in_(lot))) for lot in in_lots(changed)]
         return pd.concat(lots, ignore_index=True)
 
-    query = select(version.id.label("version_id"), VERSION_KIND, version.asset_id, version.from_load)
-    return _with_fields(connection, read, read(query.select_from(version).join(Asset, Asset.id == version.asset_id)))
+    query = select(version.c.id.label("version_id"), VERSION_KIND, version.c.asset_id, version.c.from_load)
+    return _with_fields(
+        connection, read, read(query.select_from(version).join(Asset, Asset.c.id == version.c.asset_id))
+    )
 
 
 def add_sources(connection: Connection, places: list[tuple[str, str | None]], load: int | None) -> int:
@@ -117,21 +123,21 @@ def read_inventory(
 
 def known_assets(connection: Connection, stored: Inventory) -> pd.DataFrame:
     """The `plant`, `tag`, `kind` and `asset_id` of the stored assets and of the retired ones, by key."""
-    present = select(AssetVersion.id).where(AssetVersion.asset_id == Asset.id, as_of(None))
-    query = select(_KEY, Plant.name.label("plant"), Asset.tag, Asset.kind, Asset.id.label("asset_id")).join_from(
-        Asset, Plant
-    )
+    present = select(AssetVersion.c.id).where(AssetVersion.c.asset_id == Asset.c.id, as_of(None))
+    query = select(
+        _KEY, Plant.c.name.label("plant"), Asset.c.tag, Asset.c.kind, Asset.c.id.label("asset_id")
+    ).join_from(Asset, Plant)
     retired = read_frame(connection, query.where(~present.exists())).set_index("key")
     return pd.concat([stored.assets[retired.columns], retired]) if stored.frames else retired
 
 
 def asset_ids(connection: Connection) -> "pd.Series[Any]":
     """Of every asset that the catalog has had, by key."""
-    return read_frame(connection, select(_KEY, Asset.id).join_from(Asset, Plant)).set_index("key")["id"]
+    return read_frame(connection, select(_KEY, Asset.c.id).join_from(Asset, Plant)).set_index("key")["id"]
 
 
 def load_times(connection: Connection) -> dict[int, datetime]:
-    return {load: at.replace(tzinfo=UTC) for load, at in connection.execute(select(Load.id, Load.loaded))}
+    return {load: at.replace(tzinfo=UTC) for load, at in connection.execute(select(Load.c.id, Load.c.loaded))}
 
 
 def _change_kinds(connection: Connection, rows: pd.DataFrame, known: pd.DataFrame) -> None:
@@ -139,9 +145,9 @@ def _change_kinds(connection: Connection, rows: pd.DataFrame, known: pd.DataFram
     both = known.assign(new=rows["kind"].reindex(known.index)).dropna(subset="new")
     for (old, new), assets in both[both["kind"] != both["new"]].groupby(["kind", "new"]):
         for lot in in_lots(assets["asset_id"].tolist()):
-            earlier = AssetVersion.asset_id.in_(lot) & AssetVersion.former_kind.is_(None)
+            earlier = AssetVersion.c.asset_id.in_(lot) & AssetVersion.c.former_kind.is_(None)
             connection.execute(update(AssetVersion).where(earlier).values(former_kind=old))
-            connection.execute(update(Asset).where(Asset.id.in_(lot)).values(kind=new))
+            connection.execute(update(Asset).where(Asset.c.id.in_(lot)).values(kind=new))
 
 
 def _store_identities(connection: Connection, rows: pd.DataFrame, stored: Inventory) -> "pd.Series[Any]":
@@ -190,7 +196,7 @@ def store_changes(
     ids = _store_identities(connection, rows, stored)
     if stored.frames:
         replaced = stored.assets.loc[stored.assets.index.isin([*rows.index, *leaving]), "version_id"]
-        close_rows(connection, AssetVersion.to_load, replaced.tolist(), load)
+        close_rows(connection, AssetVersion.c.to_load, replaced.tolist(), load)
     own = ids.reindex(rows.index).to_numpy(dtype=np.int64)
     versions = rows[["name", "area", "extra", "ranges", "simulated"]].assign(
         id=new_ids(connection, AssetVersion, len(rows)),

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import Connection, Integer, func, select, update
+from sqlalchemy import Connection, Integer, Table, func, select, update
 
 from millaudit.catalog import revisions
 from millaudit.catalog.address import Address, address
@@ -107,12 +107,12 @@ def _insert_postgresql(cursor: Any, table: str, columns: dict[str, "pd.Series[An
             copy.write_row(row)
 
 
-def insert_frame(connection: Connection, table: Any, frame: pd.DataFrame) -> None:
+def insert_frame(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
     """Insert every row through the driver itself, which skips SQLAlchemy's work per row."""
-    table, quote = getattr(table, "__table__", table), connection.dialect.identifier_preparer.quote
+    quote = connection.dialect.identifier_preparer.quote
     insert = _insert_sqlite if connection.dialect.name == "sqlite" else _insert_postgresql
     if insert is _insert_postgresql:  # SQLite turns 3.0 into 3 by itself
-        frame = frame.astype({name: "Int64" for name in frame if isinstance(table.c[name].type, Integer)})
+        frame = frame.astype({name: "Int64" for name in frame if isinstance(table.c[str(name)].type, Integer)})
     with closing(connection.connection.cursor()) as cursor:
         for first in range(0, len(frame), _ROWS_AT_ONCE):
             lot = frame.iloc[first : first + _ROWS_AT_ONCE]
@@ -129,7 +129,7 @@ def close_rows(connection: Connection, end: Any, ids: list[int], at: int) -> Non
         connection.execute(update(end.table).where(end.table.c.id.in_(lot)).values({end.name: at}))
 
 
-def new_ids(connection: Connection, model: Any, count: int) -> range:
+def new_ids(connection: Connection, table: Table, count: int) -> range:
     """Free ids, which stay free because a writing transaction holds the catalog's lock."""
-    first = (connection.scalar(select(func.max(model.id))) or 0) + 1
+    first = (connection.scalar(select(func.max(table.c.id))) or 0) + 1
     return range(first, first + count)

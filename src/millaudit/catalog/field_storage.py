@@ -43,7 +43,7 @@ def _field_ids(connection: Connection, kind: str, fields: list[Field]) -> dict[s
         (field.name, json.dumps({key: of for key, of in asdict(field).items() if key != "name"}, ensure_ascii=False))
         for field in fields
     ]
-    query = select(StoredField.name, StoredField.definition, StoredField.id).where(StoredField.kind == kind)
+    query = select(StoredField.c.name, StoredField.c.definition, StoredField.c.id).where(StoredField.c.kind == kind)
     ids = {(name, definition): number for name, definition, number in connection.execute(query)}
     if new := [key for key in wanted if key not in ids]:
         ids |= dict(zip(new, new_ids(connection, StoredField, len(new)), strict=True))
@@ -54,7 +54,7 @@ def _field_ids(connection: Connection, kind: str, fields: list[Field]) -> dict[s
 
 def store_fields(connection: Connection, kind: Kind, frame: pd.DataFrame, versions: NDArray[np.int64]) -> None:
     """Store the fields of new versions of one kind."""
-    connection.execute(delete(StoredKind).where(StoredKind.name == kind.name))
+    connection.execute(delete(StoredKind).where(StoredKind.c.name == kind.name))
     connection.execute(insert(StoredKind).values(name=kind.name, sheet=kind.sheet, en=kind.label.en, es=kind.label.es))
     typed: dict[str, Any] = {"version_id": versions}
     others: dict[str, dict[str, Any]] = {}
@@ -75,13 +75,15 @@ def store_fields(connection: Connection, kind: Kind, frame: pd.DataFrame, versio
 
 def stored_fields(connection: Connection) -> dict[int, tuple[str, Field]]:
     """Each stored field with its kind, by id. Their kinds become known by name, whatever modules are present."""
-    query = select(StoredField.id, StoredField.kind, StoredField.name, StoredField.definition).order_by(StoredField.id)
+    query = select(StoredField.c.id, StoredField.c.kind, StoredField.c.name, StoredField.c.definition).order_by(
+        StoredField.c.id
+    )
     fields = {id_: (kind, field_from(name, json.loads(text))) for id_, kind, name, text in connection.execute(query)}
     kinds = (
         Kind(
             name, sheet, Label({"en": en, "es": es}), (), {of.name: of for kind, of in fields.values() if kind == name}
         )
-        for name, sheet, en, es in connection.execute(select(StoredKind.__table__))
+        for name, sheet, en, es in connection.execute(select(StoredKind))
     )
     remember(kinds, stored=True)
     return fields
@@ -106,7 +108,7 @@ class FieldReader:
     def __init__(self, connection: Connection, read: Reader) -> None:
         self._read = read
         self._fields = stored_fields(connection)
-        query = select(FieldValue.__table__).join(AssetVersion, AssetVersion.id == FieldValue.version_id)
+        query = select(FieldValue).join(AssetVersion, AssetVersion.c.id == FieldValue.c.version_id)
         rows = self._read(query).astype({"version_id": np.int64, "field_id": np.int64})
         self._values = {int(str(number)): part for number, part in rows.groupby("field_id")}
 

@@ -16,15 +16,22 @@ _TYPES: dict[str, Any] = dict.fromkeys(["value", "limit", "utilisation"], float)
 _TYPES |= dict.fromkeys(["id", "asset_id", "rule_version_id", "from_run", "since_run"], np.int64)
 
 
-_BRIEF = [Finding.id, Finding.asset_id, Finding.rule, Finding.status, Finding.utilisation, Finding.since_run]
+_BRIEF = [
+    Finding.c.id,
+    Finding.c.asset_id,
+    Finding.c.rule,
+    Finding.c.status,
+    Finding.c.utilisation,
+    Finding.c.since_run,
+]
 
 
 def _in_scope(run: RunInfo) -> list[ColumnElement[bool]]:
     conditions: list[ColumnElement[bool]] = []
     if run.plant is not None:
-        conditions.append(Finding.asset_id.in_(select(Asset.id).join(Plant).where(Plant.name == run.plant)))
+        conditions.append(Finding.c.asset_id.in_(select(Asset.c.id).join(Plant).where(Plant.c.name == run.plant)))
     if run.rules is not None:
-        conditions.append(Finding.rule.in_(run.rules))
+        conditions.append(Finding.c.rule.in_(run.rules))
     return conditions
 
 
@@ -47,29 +54,29 @@ def select_findings(connection: Connection, *conditions: ColumnElement[bool], br
 
 def open_findings(connection: Connection, run: RunInfo, *, brief: bool = False) -> pd.DataFrame:
     """The findings that stand now, of the plant and rules that a run covers; if `brief`, without their calculations."""
-    return select_findings(connection, Finding.to_run.is_(None), *_in_scope(run), brief=brief)
+    return select_findings(connection, Finding.c.to_run.is_(None), *_in_scope(run), brief=brief)
 
 
 def findings_by_id(connection: Connection, ids: list[int]) -> pd.DataFrame:
-    lots = [select_findings(connection, Finding.id.in_(lot)) for lot in in_lots(ids or [0])]
+    lots = [select_findings(connection, Finding.c.id.in_(lot)) for lot in in_lots(ids or [0])]
     return pd.concat(lots).set_index("id", drop=False).loc[ids]
 
 
 def run_findings(connection: Connection, run: RunInfo) -> pd.DataFrame:
-    held = or_(Finding.to_run.is_(None), Finding.to_run > run.id)
-    rows = select_findings(connection, Finding.from_run <= run.id, held, *_in_scope(run))
+    held = or_(Finding.c.to_run.is_(None), Finding.c.to_run > run.id)
+    rows = select_findings(connection, Finding.c.from_run <= run.id, held, *_in_scope(run))
     rows["previous"] = rows["previous"].where(rows["from_run"] == run.id, rows["status"])
     return rows
 
 
 def rule_definitions(connection: Connection, findings: pd.DataFrame) -> dict[int, str]:
     """The JSON of the rules as they stood for these findings, by `rule_version_id`."""
-    used = RuleVersion.id.in_(findings["rule_version_id"].unique().tolist())
-    return dict(connection.execute(select(RuleVersion.id, RuleVersion.definition).where(used)).all())
+    used = RuleVersion.c.id.in_(findings["rule_version_id"].unique().tolist())
+    return dict(connection.execute(select(RuleVersion.c.id, RuleVersion.c.definition).where(used)).all())
 
 
 def _rule_version_ids(connection: Connection, definitions: Mapping[str, tuple[str, str]]) -> dict[str, int]:
-    stored = dict(connection.execute(select(RuleVersion.fingerprint, RuleVersion.id)).all())
+    stored = dict(connection.execute(select(RuleVersion.c.fingerprint, RuleVersion.c.id)).all())
     if new := {rule: of for rule, of in definitions.items() if of[0] not in stored}:
         rows = []
         for number, (rule, (fingerprint, text)) in zip(
@@ -110,7 +117,7 @@ def store_findings(
     since[paired] = np.where(old["status"].to_numpy() == new["status"].to_numpy(), old["since_run"], run)
     now = now.assign(previous=pd.Series(previous, now.index, dtype=object), since_run=since)
 
-    close_rows(connection, Finding.to_run, np.delete(before["id"].to_numpy(), match[same]).tolist(), run)
+    close_rows(connection, Finding.c.to_run, np.delete(before["id"].to_numpy(), match[same]).tolist(), run)
     rows = now[["asset_id", "rule", *FIGURES, "previous", "since_run"]].assign(rule_version_id=versions)[~same]
     # In the order of the indexes, which are then written from end to end.
     rows = rows.sort_values("asset_id", kind="stable").rename(columns={"limit": "limit_value"})

@@ -12,9 +12,9 @@ from millaudit.catalog.address import Address, address
 from millaudit.catalog.connecting import connect, is_utf8
 from millaudit.catalog.copying import copy_pages, copy_rows, copy_to_file, is_sound
 from millaudit.catalog.database import DEFAULT_CATALOG, bring_up_to_date, stored_revision, transaction
-from millaudit.catalog.follow_up_models import Base
 from millaudit.catalog.machines import VERSION_KIND
 from millaudit.catalog.models import DETAILS, Asset, AssetVersion, Run
+from millaudit.catalog.revisions import every_table
 from millaudit.common.files import StrPath, file_error, replacing
 from millaudit.common.messages import Message, MillauditError, refuse
 
@@ -73,7 +73,7 @@ def _set_aside(place: Address) -> tuple[Path | None, bool]:
 
 def _holds_only_other_tables(place: Address) -> bool:
     with connect(place) as connection:
-        return set(inspect(connection).get_table_names()).isdisjoint(["alembic_version", *Base.metadata.tables])
+        return set(inspect(connection).get_table_names()).isdisjoint(["alembic_version", *every_table().tables])
 
 
 def restore_catalog(path: StrPath, *, db: StrPath = DEFAULT_CATALOG) -> Path | None:
@@ -113,11 +113,11 @@ def _faults(connection: Connection, place: Address, current: bool) -> list[str]:
         orphans = connection.exec_driver_sql("PRAGMA foreign_key_check").fetchmany(20)
         faults += (f"{table} {row} -> {parent}?" for table, row, parent, _ in orphans)
     if current and not faults:
-        faults += (f"{name}?" for name in Base.metadata.tables.keys() - set(inspect(connection).get_table_names()))
+        faults += (f"{name}?" for name in every_table().tables.keys() - set(inspect(connection).get_table_names()))
     if current and not faults:
         for kind, details in DETAILS.items():
-            versions = select(func.count()).select_from(AssetVersion).join(Asset, Asset.id == AssetVersion.asset_id)
-            bare = versions.where(VERSION_KIND.element == kind, AssetVersion.id.not_in(select(details.c.version_id)))
+            versions = select(func.count()).select_from(AssetVersion).join(Asset, Asset.c.id == AssetVersion.c.asset_id)
+            bare = versions.where(VERSION_KIND.element == kind, AssetVersion.c.id.not_in(select(details.c.version_id)))
             faults += [f"asset_version -> {kind}?"] * bool(connection.scalar(bare))
     return faults
 
@@ -131,7 +131,7 @@ def check_catalog(*, db: StrPath = DEFAULT_CATALOG) -> Message:
             raise refuse("catalog.not_utf8", path=place)
         if faults := _faults(connection, place, revision == revisions.REVISIONS[-1]):
             raise MillauditError(Message("catalog.damaged", path=place), Message("catalog.faults", faults=faults))
-        assets = connection.scalar(select(func.count(AssetVersion.id)).where(AssetVersion.to_load.is_(None)))
-        runs = connection.scalar(select(func.count(Run.id)))
+        assets = connection.scalar(select(func.count(AssetVersion.c.id)).where(AssetVersion.c.to_load.is_(None)))
+        runs = connection.scalar(select(func.count(Run.c.id)))
     key = "catalog.sound" if revision == revisions.REVISIONS[-1] else "catalog.sound_but_old"
     return Message(key, path=place, revision=revision, assets=assets, runs=runs)

@@ -30,7 +30,7 @@ def _restated(connection: Connection, series: pd.DataFrame, load: int | None, da
     found = pd.DataFrame({"load": 0, "day": np.iinfo(np.int64).min}, series.index)
     if not (frames := versions_of(connection, series["asset_id"].unique().tolist())):
         return found
-    undoes = {n: of for n, of in connection.execute(select(Load.id, Load.undoes)) if load is None or n <= load}
+    undoes = {n: of for n, of in connection.execute(select(Load.c.id, Load.c.undoes)) if load is None or n <= load}
     days = {n: moment_of(at.astimezone().date()) // DAY for n, at in load_times(connection).items()}
     counted = [number for number in loads_in_effect(undoes, 0) if not undoes[number]]
     for (kind, name), own in series.groupby(["kind", "field"]):

@@ -20,10 +20,10 @@ from millaudit.schema.own_columns import claim_columns, dumped
 
 def _first_loads(connection: Connection, stored: pd.DataFrame) -> "pd.Series[int]":
     """The load that read each row from a file. Undoing a load stores a copy of an earlier version, with its source."""
-    undoings = list(connection.scalars(select(Load.id).where(Load.undoes.is_not(None))))
+    undoings = list(connection.scalars(select(Load.c.id).where(Load.c.undoes.is_not(None))))
     if not stored["from_load"].isin(undoings).any():
         return stored["from_load"]
-    query = select(AssetVersion.id, Source.load_id).join(Source).where(AssetVersion.from_load.in_(undoings))
+    query = select(AssetVersion.c.id, Source.c.load_id).join(Source).where(AssetVersion.c.from_load.in_(undoings))
     return stored["version_id"].map(dict(connection.execute(query).all())).fillna(stored["from_load"])
 
 
@@ -34,7 +34,7 @@ def _new_since(
     if not (has_own := stored["extra"].notna().to_numpy()).any():
         return
     loads: dict[frozenset[str], list[int]] = {}
-    for load, text in connection.execute(select(Load.id, Load.fields)):
+    for load, text in connection.execute(select(Load.c.id, Load.c.fields)):
         then = json.loads(text).get(kind.name, ()) if text else TYPED_COLUMNS.get(kind.name, ())
         loads.setdefault(frozenset(kind.fields.keys() - set(then)), []).append(load)
     first_loads = _first_loads(connection, stored)

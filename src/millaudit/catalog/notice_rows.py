@@ -15,7 +15,7 @@ from millaudit.catalog.run_rows import next_run
 from millaudit.common.messages import LANGUAGES, Label
 from millaudit.results.notice import Notice
 
-_TOLD = LoadNotice.to_run.is_(None)
+_TOLD = LoadNotice.c.to_run.is_(None)
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,9 @@ class KnownTable:
 
 
 def read_known_tables(connection: Connection) -> list[KnownTable]:
-    query = select(FileTable.file, Plant.name, FileTable.kind, FileTable.in_inbox, FileTable.sheets).join(Plant)
+    query = select(FileTable.c.file, Plant.c.name, FileTable.c.kind, FileTable.c.in_inbox, FileTable.c.sheets).join(
+        Plant
+    )
     return [KnownTable(*row[:4], json.loads(row.sheets)) for row in connection.execute(query)]
 
 
@@ -38,10 +40,10 @@ def forget_tables(connection: Connection, tables: Iterable[KnownTable]) -> None:
     """With a file's last table for a plant go its notices for that plant."""
     plants = plant_ids(connection)
     for table in tables:
-        same = (FileTable.file == table.file, FileTable.plant_id == plants[table.plant])
-        connection.execute(delete(FileTable).where(*same, FileTable.kind == table.kind))
-        if connection.scalar(select(FileTable.kind).where(*same).limit(1)) is None:
-            end_notices(connection, LoadNotice.scope == table.file, LoadNotice.plant_id == plants[table.plant])
+        same = (FileTable.c.file == table.file, FileTable.c.plant_id == plants[table.plant])
+        connection.execute(delete(FileTable).where(*same, FileTable.c.kind == table.kind))
+        if connection.scalar(select(FileTable.c.kind).where(*same).limit(1)) is None:
+            end_notices(connection, LoadNotice.c.scope == table.file, LoadNotice.c.plant_id == plants[table.plant])
 
 
 def store_known_tables(connection: Connection, tables: list[KnownTable], known: list[KnownTable]) -> None:
@@ -60,7 +62,7 @@ def store_known_tables(connection: Connection, tables: list[KnownTable], known: 
 
 def end_notices(connection: Connection, *conditions: ColumnElement[bool]) -> None:
     connection.execute(update(LoadNotice).where(_TOLD, *conditions).values(to_run=next_run(connection)))
-    connection.execute(update(LoadNotice).where(LoadNotice.accepted, *conditions).values(accepted=False))
+    connection.execute(update(LoadNotice).where(LoadNotice.c.accepted, *conditions).values(accepted=False))
 
 
 def replace_notices(
@@ -84,13 +86,13 @@ def replace_notices(
         if plant is None or plant in plants
     }
     ended = []
-    for row in connection.execute(select(LoadNotice).where(or_(_TOLD, LoadNotice.accepted))):
+    for row in connection.execute(select(LoadNotice).where(or_(_TOLD, LoadNotice.c.accepted))):
         key = (row.scope, row.file, row.plant_id, row.kind, json.loads(row.said)["en"])
         covered = row.scope in notices and (only is None or names.get(row.plant_id) in only)
         if wanted.pop(key, None) is None and covered:
             ended.append(row.id)
     for lot in in_lots(ended):
-        end_notices(connection, LoadNotice.id.in_(lot))
+        end_notices(connection, LoadNotice.c.id.in_(lot))
     rows = [
         {"id": number, "scope": key[0], "file": notice.file, "plant_id": key[2], "kind": notice.kind}
         | {"doubt": notice.doubt, "said": json.dumps({lang: notice.text(lang) for lang in LANGUAGES})}
@@ -103,9 +105,9 @@ def replace_notices(
 
 def _read(connection: Connection, *conditions: ColumnElement[bool]) -> list[tuple[Notice, list[int]]]:
     """Each notice once, with all its plants, and the ids of its rows. Those that are a doubt come first."""
-    query = select(LoadNotice, Plant.name).outerjoin(Plant).where(*conditions)
+    query = select(LoadNotice, Plant.c.name).outerjoin(Plant).where(*conditions)
     alike: dict[tuple[Any, ...], list[Any]] = {}
-    for row in connection.execute(query.order_by(LoadNotice.doubt.desc(), LoadNotice.id)):
+    for row in connection.execute(query.order_by(LoadNotice.c.doubt.desc(), LoadNotice.c.id)):
         alike.setdefault((row.said, row.kind, row.doubt, row.file, row.name is None), []).append(row)
     return [
         (
@@ -117,19 +119,19 @@ def _read(connection: Connection, *conditions: ColumnElement[bool]) -> list[tupl
 
 
 def _of_plant(plant: str | None) -> list[ColumnElement[bool]]:
-    return [] if plant is None else [or_(LoadNotice.plant_id.is_(None), Plant.name == plant)]
+    return [] if plant is None else [or_(LoadNotice.c.plant_id.is_(None), Plant.c.name == plant)]
 
 
 def notices_of_run(connection: Connection, run: int, plant: str | None) -> tuple[Notice, ...]:
-    held = (LoadNotice.from_run <= run, or_(_TOLD, LoadNotice.to_run > run))
+    held = (LoadNotice.c.from_run <= run, or_(_TOLD, LoadNotice.c.to_run > run))
     return tuple(notice for notice, _ in _read(connection, *held, *_of_plant(plant)))
 
 
 def accept_notices(connection: Connection, files: Iterable[str], plant: str | None) -> list[Notice]:
     """Stop telling what is now said of the files with these names. Gives what that is."""
-    found = _read(connection, _TOLD, LoadNotice.file.in_(list(files)), *_of_plant(plant))
+    found = _read(connection, _TOLD, LoadNotice.c.file.in_(list(files)), *_of_plant(plant))
     for lot in in_lots([number for _, numbers in found for number in numbers]):
         connection.execute(
-            update(LoadNotice).where(LoadNotice.id.in_(lot)).values(accepted=True, to_run=next_run(connection))
+            update(LoadNotice).where(LoadNotice.c.id.in_(lot)).values(accepted=True, to_run=next_run(connection))
         )
     return [notice for notice, _ in found]

@@ -15,29 +15,29 @@ from millaudit.common.arrays import Floats
 from millaudit.common.messages import refuse
 from millaudit.schema.measured import DAY, moment_of
 
-_OPEN = Reading.to_load.is_(None)
+_OPEN = Reading.c.to_load.is_(None)
 _KEY = ["series_id", "taken"]
 _TYPES = {"series_id": np.int64, "taken": np.int64, "from_load": np.int64, "value": float}
 
 
 def has_readings(connection: Connection) -> bool:
-    return connection.scalar(select(ReadingSeries.id).limit(1)) is not None
+    return connection.scalar(select(ReadingSeries.c.id).limit(1)) is not None
 
 
 def as_left_by(load: int | None) -> Any:
     """The readings that a load left; with None, today's."""
-    return _OPEN if load is None else (Reading.from_load <= load) & or_(_OPEN, Reading.to_load > load)
+    return _OPEN if load is None else (Reading.c.from_load <= load) & or_(_OPEN, Reading.c.to_load > load)
 
 
 def select_series(connection: Connection, assets: list[int]) -> pd.DataFrame:
     query = select(ReadingSeries)
-    lots = [read_frame(connection, query.where(ReadingSeries.asset_id.in_(lot))) for lot in in_lots(assets or [0])]
+    lots = [read_frame(connection, query.where(ReadingSeries.c.asset_id.in_(lot))) for lot in in_lots(assets or [0])]
     return pd.concat(lots, ignore_index=True).astype({"id": np.int64, "asset_id": np.int64})
 
 
 def select_readings(connection: Connection, series: list[int], *conditions: Any) -> pd.DataFrame:
-    query = select(Reading.series_id, Reading.taken, Reading.from_load, Reading.value).where(*conditions)
-    lots = (read_frame(connection, query.where(Reading.series_id.in_(lot))) for lot in in_lots(series or [0]))
+    query = select(Reading.c.series_id, Reading.c.taken, Reading.c.from_load, Reading.c.value).where(*conditions)
+    lots = (read_frame(connection, query.where(Reading.c.series_id.in_(lot))) for lot in in_lots(series or [0]))
     return pd.concat([lot.astype(_TYPES) for lot in lots], ignore_index=True)
 
 
@@ -63,7 +63,7 @@ def stored_values(connection: Connection, rows: pd.DataFrame) -> Floats:
     known = rows[rows["series_id"] > 0]
     if known.empty:
         return np.full(len(rows), np.nan)
-    span = Reading.taken.between(int(known["taken"].min()), int(known["taken"].max()))
+    span = Reading.c.taken.between(int(known["taken"].min()), int(known["taken"].max()))
     stored = select_readings(connection, known["series_id"].unique().tolist(), _OPEN, span)
     return rows[_KEY].merge(stored, how="left", on=_KEY)["value"].to_numpy()
 
@@ -77,7 +77,7 @@ def add_series(connection: Connection, series: pd.DataFrame) -> range:
 def store_readings(connection: Connection, load: int, begun: pd.DataFrame, ended: pd.DataFrame) -> None:
     """End the readings of each `series_id` and `taken` in `ended`, and add those in `begun` with their `value`."""
     if len(ended):
-        same = (Reading.series_id == bindparam("series"), Reading.taken == bindparam("moment"), _OPEN)
+        same = (Reading.c.series_id == bindparam("series"), Reading.c.taken == bindparam("moment"), _OPEN)
         keys = [{"series": series, "moment": taken} for series, taken in ended[_KEY].to_numpy().tolist()]
         connection.execute(update(Reading).where(*same).values(to_load=load), keys)
     # In the order of the table, which is then written from end to end.
@@ -90,36 +90,36 @@ def store_readings(connection: Connection, load: int, begun: pd.DataFrame, ended
 
 def reverse_readings(connection: Connection, number: int, load: int, later: list[int]) -> None:
     """Give the readings that a load touched the state that they had before. `later` are the loads in effect since."""
-    series = list(connection.scalars(select(ReadingLoad.series_id).where(ReadingLoad.load_id == number)))
+    series = list(connection.scalars(select(ReadingLoad.c.series_id).where(ReadingLoad.c.load_id == number)))
     if not series:
         return
-    begun = select_readings(connection, series, Reading.from_load == number)
-    ended = select_readings(connection, series, Reading.to_load == number)
+    begun = select_readings(connection, series, Reading.c.from_load == number)
+    ended = select_readings(connection, series, Reading.c.to_load == number)
     touched = pd.concat([begun[_KEY], ended[_KEY]]).drop_duplicates()
     for other in later:
-        since = select_readings(connection, series, or_(Reading.from_load == other, Reading.to_load == other))
+        since = select_readings(connection, series, or_(Reading.c.from_load == other, Reading.c.to_load == other))
         if len(shared := since.merge(touched)["series_id"].unique()[:10].tolist()):
-            tags = connection.scalars(select(Asset.tag).join(ReadingSeries).where(ReadingSeries.id.in_(shared)))
+            tags = connection.scalars(select(Asset.c.tag).join(ReadingSeries).where(ReadingSeries.c.id.in_(shared)))
             raise refuse("history.changed_since", number=number, tags=sorted(set(tags)), loads=[other])
     store_readings(connection, load, ended, select_readings(connection, series, _OPEN).merge(touched))
 
 
 def measured_since(connection: Connection, load: int) -> list[int]:
     """The assets whose readings later loads changed."""
-    query = select(ReadingSeries.asset_id).join(ReadingLoad).where(ReadingLoad.load_id > load)
+    query = select(ReadingSeries.c.asset_id).join(ReadingLoad).where(ReadingLoad.c.load_id > load)
     return list(connection.scalars(query.distinct()))
 
 
 def measured_assets(connection: Connection, fields: list[str] | None = None) -> list[int]:
-    query = select(ReadingSeries.asset_id).distinct()
-    return list(connection.scalars(query if fields is None else query.where(ReadingSeries.field.in_(fields))))
+    query = select(ReadingSeries.c.asset_id).distinct()
+    return list(connection.scalars(query if fields is None else query.where(ReadingSeries.c.field.in_(fields))))
 
 
 def grown_stale(connection: Connection, then: date, now: date, fields: list[str], max_age: int) -> list[int]:
     """The assets whose latest reading of one of these grew too old between two days, or was taken between them."""
-    of_series = Reading.series_id == ReadingSeries.id
-    latest = select(func.max(Reading.taken)).where(of_series, _OPEN, Reading.taken < moment_of(now) + DAY)
-    found = read_frame(connection, select(ReadingSeries.asset_id, ReadingSeries.field, latest.scalar_subquery()))
+    of_series = Reading.c.series_id == ReadingSeries.c.id
+    latest = select(func.max(Reading.c.taken)).where(of_series, _OPEN, Reading.c.taken < moment_of(now) + DAY)
+    found = read_frame(connection, select(ReadingSeries.c.asset_id, ReadingSeries.c.field, latest.scalar_subquery()))
     found = found.set_axis(["asset", "field", "taken"], axis=1).dropna()
     day, (first, second) = found["taken"].astype(np.int64) // DAY, (moment_of(of) // DAY for of in (then, now))
     last_good = (day + max_age).where(found["field"].isin(fields))

@@ -15,8 +15,8 @@ from millaudit.common.names import identity, words
 
 
 def _in_use(connection: Connection, condition: ColumnElement[bool]) -> bool:
-    query = select(Asset.id).join(AssetVersion, AssetVersion.asset_id == Asset.id)
-    return connection.scalar(query.where(AssetVersion.to_load.is_(None), condition).limit(1)) is not None
+    query = select(Asset.c.id).join(AssetVersion, AssetVersion.c.asset_id == Asset.c.id)
+    return connection.scalar(query.where(AssetVersion.c.to_load.is_(None), condition).limit(1)) is not None
 
 
 def _free_name(name: str, taken: set[str]) -> str:
@@ -30,40 +30,40 @@ def _record(connection: Connection, **values: Any) -> None:
 
 
 def set_tag(connection: Connection, asset: int, tag: str) -> None:
-    plant, old = connection.execute(select(Asset.plant_id, Asset.tag).where(Asset.id == asset)).one()
+    plant, old = connection.execute(select(Asset.c.plant_id, Asset.c.tag).where(Asset.c.id == asset)).one()
     others = dict(
-        connection.execute(select(Asset.key, Asset.id).where(Asset.plant_id == plant, Asset.id != asset)).all()
+        connection.execute(select(Asset.c.key, Asset.c.id).where(Asset.c.plant_id == plant, Asset.c.id != asset)).all()
     )
     if (holder := others.get(identity(tag))) is not None:
-        if _in_use(connection, Asset.id == holder):
+        if _in_use(connection, Asset.c.id == holder):
             raise refuse("history.tag_taken", name=tag)
         aside = _free_name(tag, set(others))
-        connection.execute(update(Asset).where(Asset.id == holder).values(tag=aside, key=identity(aside)))
-    connection.execute(update(Asset).where(Asset.id == asset).values(tag=tag, key=identity(tag)))
+        connection.execute(update(Asset).where(Asset.c.id == holder).values(tag=aside, key=identity(aside)))
+    connection.execute(update(Asset).where(Asset.c.id == asset).values(tag=tag, key=identity(tag)))
     _record(connection, plant_id=plant, asset_id=asset, old=old, new=tag)
 
 
 def set_plant_name(connection: Connection, old: str, name: str) -> None:
-    plants = dict(connection.execute(select(Plant.name, Plant.id)).all())
+    plants = dict(connection.execute(select(Plant.c.name, Plant.c.id)).all())
     plant, taken = plants.pop(old), set(map(identity, plants))
     for other, holder in plants.items():
         # A load takes names that differ only in case, accents or signs for one plant.
         if (words(other) or identity(other)) == (words(name) or identity(name)):
-            if _in_use(connection, Asset.plant_id == holder):
+            if _in_use(connection, Asset.c.plant_id == holder):
                 raise refuse("history.plant_taken", name=other)
             aside = _free_name(other, taken)
-            connection.execute(update(Plant).where(Plant.id == holder).values(name=aside, key=identity(aside)))
-    connection.execute(update(Plant).where(Plant.id == plant).values(name=name, key=identity(name)))
+            connection.execute(update(Plant).where(Plant.c.id == holder).values(name=aside, key=identity(aside)))
+    connection.execute(update(Plant).where(Plant.c.id == plant).values(name=name, key=identity(name)))
     _record(connection, plant_id=plant, old=old, new=name)
 
 
 def last_renamed(connection: Connection) -> dict[str, int]:
     """By plant, the first run that knows its present names."""
-    query = select(Plant.name, func.max(Renaming.from_run)).join(Renaming).group_by(Plant.name)
+    query = select(Plant.c.name, func.max(Renaming.c.from_run)).join(Renaming).group_by(Plant.c.name)
     return dict(connection.execute(query).all())
 
 
 def former_names(connection: Connection) -> list[tuple[str, str | None, str]]:
     """Each renaming as the present plant, the present tag (None if the plant was renamed) and the former name."""
-    query = select(Plant.name, Asset.tag, Renaming.old).select_from(Renaming).join(Plant)
-    return [(*row,) for row in connection.execute(query.outerjoin(Asset, Asset.id == Renaming.asset_id))]
+    query = select(Plant.c.name, Asset.c.tag, Renaming.c.old).select_from(Renaming).join(Plant)
+    return [(*row,) for row in connection.execute(query.outerjoin(Asset, Asset.c.id == Renaming.c.asset_id))]

@@ -39,11 +39,20 @@ def migrate(connection: Connection, place: Address, revision: str | None = None)
         raise refuse("catalog.damaged", path=place)
 
 
+def every_table(*, postgresql: bool = True) -> MetaData:
+    """The models of the latest revision, with all that it takes to create them in SQLite, and in PostgreSQL."""
+    from millaudit.catalog import follow_up_models, models, reading_models  # noqa: F401 (each adds its tables)
+
+    if postgresql:
+        for index in (index for table in models.METADATA.tables.values() for index in table.indexes):
+            if (where := index.dialect_kwargs.get("sqlite_where")) is not None:
+                index.dialect_kwargs["postgresql_where"] = where
+    return models.METADATA
+
+
 def create_latest(connection: Connection) -> None:
     """Make an empty database what the migrations would make it, without the import of Alembic."""
-    from millaudit.catalog import follow_up_models, reading_models  # noqa: F401 (they add their tables to the models')
-
-    follow_up_models.Base.metadata.create_all(connection, checkfirst=False)
+    every_table(postgresql=connection.dialect.name == "postgresql").create_all(connection, checkfirst=False)
     number = Column("version_num", String(32), nullable=False)
     version = Table("alembic_version", MetaData(), number, PrimaryKeyConstraint(number, name="alembic_version_pkc"))
     version.create(connection)

@@ -63,20 +63,20 @@ def _info(row: Any) -> RunInfo:
     )
 
 
-_RUNS = select(Run, Plant.name).outerjoin(Plant)
+_RUNS = select(Run, Plant.c.name).outerjoin(Plant)
 
 
 def read_runs(connection: Connection) -> dict[int, RunInfo]:
-    return {row.id: _info(row) for row in connection.execute(_RUNS.order_by(Run.id))}
+    return {row.id: _info(row) for row in connection.execute(_RUNS.order_by(Run.c.id))}
 
 
 def find_run(connection: Connection, number: int | None = None, plant: str | None = None) -> RunInfo:
     """A run by its number, else the latest; in either case one that covered the plant, if one is named."""
-    query = _RUNS.order_by(Run.id.desc()).limit(1)
+    query = _RUNS.order_by(Run.c.id.desc()).limit(1)
     if number is not None:
-        query = query.where(Run.id == max(min(number, 2**31 - 1), 0))
+        query = query.where(Run.c.id == max(min(number, 2**31 - 1), 0))
     elif plant is not None:
-        query = query.where(or_(Run.plant_id.is_(None), Plant.name == plant))
+        query = query.where(or_(Run.c.plant_id.is_(None), Plant.c.name == plant))
     row = connection.execute(query).first()
     if row is None:
         raise refuse("catalog.no_run_yet" if number is None else "catalog.unknown_run", run=number)
@@ -89,9 +89,9 @@ def find_run(connection: Connection, number: int | None = None, plant: str | Non
 
 def last_runs(connection: Connection, plant: str | None = None) -> dict[str, RunInfo]:
     """The latest run that covered each plant, or the one plant."""
-    latest = select(Plant.name, func.max(Tally.run_id)).join(Tally).group_by(Plant.name)
-    numbers = dict(connection.execute(latest if plant is None else latest.where(Plant.name == plant)).all())
-    runs = {row.id: _info(row) for row in connection.execute(_RUNS.where(Run.id.in_(set(numbers.values()))))}
+    latest = select(Plant.c.name, func.max(Tally.c.run_id)).join(Tally).group_by(Plant.c.name)
+    numbers = dict(connection.execute(latest if plant is None else latest.where(Plant.c.name == plant)).all())
+    runs = {row.id: _info(row) for row in connection.execute(_RUNS.where(Run.c.id.in_(set(numbers.values()))))}
     return {name: runs[number] for name, number in numbers.items()}
 
 
@@ -107,8 +107,8 @@ def add_tallies(connection: Connection, run: int, tallies: Mapping[str, Counts])
 
 def read_tallies(connection: Connection, plant: str | None = None) -> dict[int, dict[str, Counts]]:
     """By run and plant. A count that is left out is 0."""
-    query = select(Tally.run_id, Plant.name, Tally.counts).join(Plant).order_by(Tally.run_id)
+    query = select(Tally.c.run_id, Plant.c.name, Tally.c.counts).join(Plant).order_by(Tally.c.run_id)
     tallies: dict[int, dict[str, Counts]] = {}
-    for run, name, counts in connection.execute(query if plant is None else query.where(Plant.name == plant)):
+    for run, name, counts in connection.execute(query if plant is None else query.where(Plant.c.name == plant)):
         tallies.setdefault(run, {})[name] = json.loads(counts)
     return tallies

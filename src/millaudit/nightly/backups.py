@@ -34,7 +34,8 @@ def _first_load(place: Address) -> datetime | None:
     if not holds_catalog(place):
         return None
     with connect(place) as connection:
-        return connection.scalar(select(Load.loaded).order_by(Load.id).limit(1))
+        began: datetime | None = connection.scalar(select(Load.c.loaded).order_by(Load.c.id).limit(1))
+    return began
 
 
 class Backups:

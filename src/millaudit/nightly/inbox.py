@@ -217,8 +217,10 @@ class Inbox:
             whole = done.pop(path_key(self.folder))
             if not intake.problems:
                 done[path_key(self.folder)] = _digest(whole, latest_load(connection))
-            stale = [key for key in connection.scalars(select(InboxFile.path)) if self._is_own(key) and key not in kept]
-            connection.execute(delete(InboxFile).where(InboxFile.path.in_([*stale, *done])))
+            stale = [
+                key for key in connection.scalars(select(InboxFile.c.path)) if self._is_own(key) and key not in kept
+            ]
+            connection.execute(delete(InboxFile).where(InboxFile.c.path.in_([*stale, *done])))
             if done:
                 connection.execute(insert(InboxFile), [{"path": key, "digest": of} for key, of in done.items()])
         if self._summaries or len(unlisted.retired):
@@ -236,7 +238,7 @@ class Inbox:
         intake, stored, last_load = Intake(folder=printable(f"{self.folder}{os.sep}")), {}, None
         if holds_catalog(self.db):
             with transaction(self.db) as connection:
-                stored = dict(connection.execute(select(InboxFile.path, InboxFile.digest)).all())
+                stored = dict(connection.execute(select(InboxFile.c.path, InboxFile.c.digest)).all())
                 last_load = latest_load(connection)
         arrivals, strays = survey(self.folder, self.ours)
         digests = {arrival.key: _digest(arrival.state and arrival.state[0], reading) for arrival in arrivals}

@@ -20,7 +20,7 @@ def of_other_inbox(table: KnownTable, inbox: Path) -> bool:
 
 def unsettled_inboxes(connection: Connection, inbox: Path) -> Iterator[Notice]:
     """Every job reports on every plant, so one must not pass a plant whose own job left a file unread."""
-    known, settled = read_known_tables(connection), set(connection.scalars(select(InboxFile.path)))
+    known, settled = read_known_tables(connection), set(connection.scalars(select(InboxFile.c.path)))
     others = [table for table in known if of_other_inbox(table, inbox)]
     ours = {table.plant for table in known if table.in_inbox} - {table.plant for table in others}
     ours |= {table.plant for table in known if str(Path(table.file).parent) == path_key(inbox)}

@@ -61,7 +61,7 @@ def infer_tables(
     connection: Connection, assets: pd.DataFrame, known: list[KnownTable], arrivals: list[Arrival]
 ) -> list[KnownTable]:
     """Add what the inbox's files listed before the catalog kept that, going by where each asset was read."""
-    loaded = set(connection.scalars(select(InboxFile.path))) - {table.file for table in known}
+    loaded = set(connection.scalars(select(InboxFile.c.path))) - {table.file for table in known}
     files = {base_name(file): file for file in loaded}
     sources = assets[["file", "plant", "kind"]].drop_duplicates().itertuples(index=False, name=None)
     found = {(files[name], plant, kind) for file, plant, kind in sources if (name := base_name(file)) in files}
@@ -86,7 +86,7 @@ def name_default_plant(connection: Connection, arrivals: list[Arrival]) -> None:
         return
     rows = pd.concat([arrival.rows for arrival in moved])
     (plant, *more), stored = rows["plant"].unique() if len(rows) else [None], plant_ids(connection)
-    keys = set(connection.scalars(select(Asset.key).join(Plant).where(Plant.name == DEFAULT_PLANT)))
+    keys = set(connection.scalars(select(Asset.c.key).join(Plant).where(Plant.c.name == DEFAULT_PLANT)))
     present = read_assets(connection, plant=DEFAULT_PLANT)["tag"].tolist()
     if plant and keys and not more and plant not in stored and {*identities(present)} <= {*identities([*rows["tag"]])}:
         set_plant_name(connection, DEFAULT_PLANT, plant)

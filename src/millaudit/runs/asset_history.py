@@ -73,12 +73,12 @@ def _edits(versions: list[Any], times: dict[int, datetime]) -> list[Edit]:
 
 def asset_history(connection: Connection, tag: str, plant: str | None) -> History:
     """Retired assets have theirs too."""
-    query = select(Asset.id, Asset.tag, Asset.kind, Plant.name.label("plant")).join(Plant)
-    assets = read_frame(connection, query.where(Asset.key == identity(tag)))
+    query = select(Asset.c.id, Asset.c.tag, Asset.c.kind, Plant.c.name.label("plant")).join(Plant)
+    assets = read_frame(connection, query.where(Asset.c.key == identity(tag)))
     assets = assets if len(assets) and plant is None else read_frame(connection, query)
     asset = assets.iloc[int(find_asset(assets, tag, plant))]
     versions, runs = read_versions(connection, asset["id"]), read_runs(connection)
-    rows = select_findings(connection, models.Finding.asset_id == asset["id"]).sort_values("from_run")
+    rows = select_findings(connection, models.Finding.c.asset_id == asset["id"]).sort_values("from_run")
     rules = {number: Rule.model_validate_json(text) for number, text in rule_definitions(connection, rows).items()}
 
     def version_in(run: int) -> Any:

@@ -23,7 +23,7 @@ def since_delivery(connection: Connection, audit: Audit) -> Audit:
     moved = table["since_run"].to_numpy() > since
     previous = np.where(moved, None, table["status"].to_numpy(dtype=object))  # type: ignore[call-overload]
     for run in np.unique(since[moved & (since > 0)]).tolist():
-        then = select_findings(connection, Finding.from_run <= run, Finding.to_run > run, brief=True)
+        then = select_findings(connection, Finding.c.from_run <= run, Finding.c.to_run > run, brief=True)
         statuses = dict(zip(zip(then["asset_id"].tolist(), then["rule"], strict=True), then["status"], strict=True))
         rows = np.flatnonzero(moved & (since == run))
         previous[rows] = [statuses.get(key) for key in zip(ids[rows].tolist(), rules[rows], strict=True)]

@@ -206,7 +206,7 @@ def read_audit(connection: Connection, number: int | None, plant: str | None) ->
     if number is None and run.load != latest_load(connection):
         notices.append(Message("catalog.loaded_since", run=run.id))
     coming = next_run(connection)
-    if number is None and read_waivers(connection, (Stored.from_run == coming) | (Stored.to_run == coming)):
+    if number is None and read_waivers(connection, (Stored.c.from_run == coming) | (Stored.c.to_run == coming)):
         notices.append(Message("catalog.waived_since", run=run.id))
     audit = Audit(run, assets, table, {rule.id: rule for rule in rules}, notices=tuple(notices))
     audit = with_waivers(since_delivery(connection, audit), waivers_of_run(connection, run.id or 0))

@@ -27,7 +27,7 @@ from millaudit.results.notice import Unmended
 from millaudit.runs.open_failures import unmended_as
 from millaudit.schema.inventory import LINKS, Inventory, asset_keys
 
-_OPEN = UnmendedFailure.to_run.is_(None)
+_OPEN = UnmendedFailure.c.to_run.is_(None)
 Key = tuple[int, str]  # an asset's id and a rule's
 
 
@@ -107,10 +107,10 @@ def _states(connection: Connection, audit: Audit, inventory: Inventory, failed: 
 def follow_failures(connection: Connection, audit: Audit, inventory: Inventory, replaced: pd.DataFrame) -> None:
     """Store what this run makes of them. `inventory` is what it worked out anew, in place of the rows `replaced`."""
     run, finding = audit.run, models.Finding
-    query = select(UnmendedFailure.id, UnmendedFailure.state, finding.id.label("finding"), finding.asset_id)
+    query = select(UnmendedFailure.c.id, UnmendedFailure.c.state, finding.c.id.label("finding"), finding.c.asset_id)
     query = query.join(finding).join(Asset).join(Plant).where(_OPEN)
-    query = query if run.plant is None else query.where(Plant.name == run.plant)
-    rows = connection.execute(query if run.rules is None else query.where(finding.rule.in_(run.rules))).all()
+    query = query if run.plant is None else query.where(Plant.c.name == run.plant)
+    rows = connection.execute(query if run.rules is None else query.where(finding.c.rule.in_(run.rules))).all()
     followed: dict[int, Any] = {}
     if rows:
         present, redone = set(audit.assets["asset_id"]), set(inventory.assets.get("asset_id", ()))
@@ -130,7 +130,7 @@ def follow_failures(connection: Connection, audit: Audit, inventory: Inventory, 
     by_key = _states(connection, audit, inventory, failed)
     states = {number: by_key[key] for number, key in zip(numbers, _keys(failed), strict=True)}
     moved = [row.id for number, row in followed.items() if row.state != states[number]]
-    close_rows(connection, UnmendedFailure.to_run, moved, run.id or 0)
+    close_rows(connection, UnmendedFailure.c.to_run, moved, run.id or 0)
     new = {n: state for n, state in states.items() if state and (n not in followed or followed[n].state != state)}
     columns = {"id": new_ids(connection, UnmendedFailure, len(new)), "finding_id": list(new), "state": [*new.values()]}
     insert_frame(connection, UnmendedFailure, pd.DataFrame(columns).assign(from_run=run.id))
@@ -140,17 +140,19 @@ def read_unmended(connection: Connection, run: int) -> Iterator[tuple[Key, Unmen
     """Those that held in a run, the most overloaded first."""
     failure, finding = UnmendedFailure, models.Finding
     query = (
-        select(failure.state, Plant.name, Asset.tag, finding.rule, finding.asset_id, finding.utilisation)
-        .add_columns(Run.started, finding.rule_version_id)
+        select(failure.c.state, Plant.c.name, Asset.c.tag, finding.c.rule, finding.c.asset_id, finding.c.utilisation)
+        .add_columns(Run.c.started, finding.c.rule_version_id)
         .select_from(failure)
         .join(finding)
         .join(Asset)
         .join(Plant)
-        .join(Run, Run.id == finding.since_run)
-        .where(failure.state != "dropped", failure.from_run <= run, or_(_OPEN, failure.to_run > run))
+        .join(Run, Run.c.id == finding.c.since_run)
+        .where(failure.c.state != "dropped", failure.c.from_run <= run, or_(_OPEN, failure.c.to_run > run))
     )
-    rows = connection.execute(query.order_by(finding.utilisation.desc(), finding.id)).all()
-    used = select(RuleVersion.id, RuleVersion.definition).where(RuleVersion.id.in_({r.rule_version_id for r in rows}))
+    rows = connection.execute(query.order_by(finding.c.utilisation.desc(), finding.c.id)).all()
+    used = select(RuleVersion.c.id, RuleVersion.c.definition).where(
+        RuleVersion.c.id.in_({r.rule_version_id for r in rows})
+    )
     titles = {}
     for number, text in connection.execute(used):
         title = Rule.model_validate_json(text).title

@@ -76,14 +76,14 @@ def standings(audit: Audit, waivers: Sequence[Waiver]) -> Iterator[Standing]:
 
 def lapse_waivers(connection: Connection, audit: Audit) -> None:
     """End, for good, those that this run finds expired, exceeded or no longer needed."""
-    waivers = read_waivers(connection, Stored.to_run.is_(None))
+    waivers = read_waivers(connection, Stored.c.to_run.is_(None))
     still_open = unassessed_failures(connection, audit.run.id or 0) if waivers else set()
     for standing in standings(audit, waivers):
         passed = standing.status == "pass" and (standing.waiver.asset_id, standing.waiver.rule) not in still_open
         lapse = standing.waiver.lapse(day_of(audit), standing.status, standing.utilisation)
         # Left in force, it would cover the next failure, which nobody has accepted.
         if ending := lapse or ("passed" if passed else None):
-            end_waivers(connection, ending, audit.run.id or 0, Stored.id == standing.waiver.id)
+            end_waivers(connection, ending, audit.run.id or 0, Stored.c.id == standing.waiver.id)
 
 
 def with_waivers(audit: Audit, waivers: Sequence[Waiver]) -> Audit:
