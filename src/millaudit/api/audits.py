@@ -11,14 +11,13 @@ from millaudit.catalog.database import DEFAULT_CATALOG, transaction
 from millaudit.catalog.machines import machines_with
 from millaudit.catalog.measuring import read_readings
 from millaudit.catalog.waiver_rows import Stored, read_waivers
-from millaudit.common.files import StrPath, file_error, write_whole
+from millaudit.common.files import Paths, StrPath, file_error, write_whole
 from millaudit.common.messages import package_folder, refuse
 from millaudit.common.names import file_name
 from millaudit.common.settings import read_settings
 from millaudit.engine.forecasts.latest import as_measured
 from millaudit.engine.running import audit_inventory, day_asked, stray_limits
 from millaudit.engine.what_if import WhatIf, try_values
-from millaudit.intake.loading import Paths, load_inventory, read_files
 from millaudit.language.rulebook import Rulebook, load_rules, selected
 from millaudit.reporting.formats.pdf import PangoMissing, shared_fonts
 from millaudit.reporting.output import write_report
@@ -47,6 +46,8 @@ def check_inventory(
     as_of: date | str | None = None,
 ) -> Audit:
     """Load and audit in memory; no catalog is touched. What a load's summary would say is in `notices`."""
+    from millaudit.intake.loading import read_files
+
     book = rulebook or load_rules()
     inventory, summary = read_files(paths, plant=plant, kind=kind, decimal=decimal, config=book.settings, dates=dates)
     # One file may be a part of the plant, so a limit for an asset that is not in it only earns a notice.
@@ -152,6 +153,8 @@ def what_if(
 @shared_fonts()
 def run_demo(out: StrPath = "millaudit-demo", *, lang: str | None = None) -> tuple[Audit, list[Path]]:
     """Load the demo plants into a catalog of their own in `out`, audit them and write a PDF for each."""
+    from millaudit.intake.loading import load_inventory
+
     catalog = Path(out) / DEMO_CATALOG
     try:
         catalog.unlink(missing_ok=True)

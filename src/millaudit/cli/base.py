@@ -153,6 +153,11 @@ def _collect_less() -> None:
     atexit.register(gc.freeze)
 
 
+def _spare_threads() -> None:
+    """numpy's OpenBLAS starts a thread for each processor as it is imported. Our matrices are too small to use them."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def _stop(problems: Sequence[Translatable], lang: str) -> NoReturn:
     if (more := len(problems) - _MOST_PROBLEMS - 1) > 0:
         problems = [*problems[:_MOST_PROBLEMS], Message("general.and_more", count=more), problems[-1]]
@@ -170,6 +175,7 @@ class Root(Group):
         self.own_process = args is None
         if self.own_process:
             _collect_less()
+            _spare_threads()
         lang = _asked_language(sys.argv[1:] if args is None else args)
         extra = {"standalone_mode": False, "windows_expand_args": False, "obj": lang, "max_content_width": 110}
         try:

@@ -4,7 +4,7 @@ import errno
 import os
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from millaudit.common.messages import Message, MillauditError, refuse
 
 StrPath = str | os.PathLike[str]
+Paths = StrPath | Iterable[StrPath]
 DEFAULT_SETTINGS = "millaudit.toml"
 
 WORKBOOK_AUTHOR = "millaudit"

@@ -64,6 +64,8 @@ def add_messages(area: str, path: Path) -> None:
 
 def in_language(value: object, lang: str) -> str:
     """Any part of a message as text; the items of a list are joined with commas."""
+    if type(value) in (str, int):  # most are, and asking whether one is `Translatable` is slow
+        return str(value)
     if isinstance(value, list | tuple):
         return ", ".join(in_language(item, lang) for item in value)
     return value.text(lang) if isinstance(value, Translatable) else str(value)

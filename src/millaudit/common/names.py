@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Container
+from functools import lru_cache
 
 _INVISIBLE = dict.fromkeys([0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xFEFF, 0xAD])
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
@@ -46,9 +47,14 @@ def words(text: str) -> list[str]:
     return _WORD.findall("".join(c for c in plain if not unicodedata.combining(c)))
 
 
+@lru_cache(maxsize=8192)
+def _folded(text: str) -> str:
+    return "".join(word for word in words(text) if word not in _FILLERS)
+
+
 def fold(text: str) -> str:
     """What identifies the name of a column, sheet or choice: "Diám. de la polea" is "diampolea"."""
-    return "".join(word for word in words(text) if word not in _FILLERS)
+    return _folded(text)
 
 
 def file_name(text: str, taken: Container[str] = ()) -> str:

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from millaudit.catalog.assets import known_assets, read_inventory
 from millaudit.catalog.database import DEFAULT_CATALOG, holds_catalog, transaction
-from millaudit.common.files import StrPath
+from millaudit.common.files import Paths, StrPath
 from millaudit.common.messages import Message, default_language, refuse
 from millaudit.common.names import fold
 from millaudit.intake.plan import Mode
@@ -30,8 +30,6 @@ from millaudit.schema.kinds import kind_named
 
 if TYPE_CHECKING:
     from millaudit.common.settings import Settings
-
-Paths = StrPath | Iterable[StrPath]
 
 
 def read_options(
