@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, insert, or_, select
+from sqlalchemy import ColumnElement, Connection, case, insert, or_, select
 
-from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids, read_frame
+from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids
 from millaudit.catalog.models import Asset, Finding, Plant, RuleVersion
 from millaudit.results.run import RunInfo
 
 FIGURES = ["status", "value", "limit", "utilisation", "numbers", "detail", "fix"]
 _TYPES: dict[str, Any] = dict.fromkeys(["value", "limit", "utilisation"], float)
 _TYPES |= dict.fromkeys(["id", "asset_id", "rule_version_id", "from_run", "since_run"], np.int64)
-
-
+_REPEATING = {"rule", "status", "previous", "detail"}
+_READ_AT_ONCE = 250  # rows; so few stay in the processor's cache until they are columns
 _BRIEF = [
     Finding.c.id,
     Finding.c.asset_id,
@@ -35,21 +35,23 @@ def _in_scope(run: RunInfo) -> list[ColumnElement[bool]]:
     return conditions
 
 
-def _shared(texts: "pd.Series[Any]") -> "pd.Series[Any]":
-    """The driver makes a text for each row. Most are alike, and one of each takes far less memory."""
-    codes, distinct = pd.factorize(texts.to_numpy())
-    return pd.Series(np.array([*distinct, None], dtype=object)[codes], dtype="object")
+def _read(connection: Connection, query: Any) -> pd.DataFrame:
+    lots, known = [], dict[str, str]()
+    with connection.execute(query) as result:
+        names = ["limit" if name == "limit_value" else name for name in result.keys()]  # noqa: SIM118
+        record = np.dtype([(name, _TYPES.get(name, object)) for name in names])
+        while rows := result.cursor.fetchmany(_READ_AT_ONCE):
+            lots.append(lot := np.array(rows, dtype=record))
+            # The driver makes a text for each row. Most are alike, and one of each takes far less memory.
+            for name in _REPEATING.intersection(names):
+                texts = lot[name].tolist()
+                lot[name] = np.fromiter(map(known.setdefault, texts, texts), object, len(texts))
+    columns = {name: np.concatenate([lot[name] for lot in lots or [np.empty(0, record)]]) for name in names}
+    return pd.DataFrame({name: pd.Series(of, dtype=of.dtype, copy=False) for name, of in columns.items()}, copy=False)
 
 
 def select_findings(connection: Connection, *conditions: ColumnElement[bool], brief: bool = False) -> pd.DataFrame:
-    query = select(*_BRIEF) if brief else select(Finding)
-    rows = read_frame(connection, query.where(*conditions)).rename(columns={"limit_value": "limit"})
-    texts = ("rule", "status", "previous", "detail")
-    columns = {
-        name: _shared(of) if name in texts else of.astype(_TYPES.get(str(name), object)).copy()
-        for name, of in rows.items()
-    }
-    return pd.DataFrame(columns, copy=False)
+    return _read(connection, (select(*_BRIEF) if brief else select(Finding)).where(*conditions))
 
 
 def open_findings(connection: Connection, run: RunInfo, *, brief: bool = False) -> pd.DataFrame:
@@ -64,9 +66,9 @@ def findings_by_id(connection: Connection, ids: list[int]) -> pd.DataFrame:
 
 def run_findings(connection: Connection, run: RunInfo) -> pd.DataFrame:
     held = or_(Finding.c.to_run.is_(None), Finding.c.to_run > run.id)
-    rows = select_findings(connection, Finding.c.from_run <= run.id, held, *_in_scope(run))
-    rows["previous"] = rows["previous"].where(rows["from_run"] == run.id, rows["status"])
-    return rows
+    previous = case((Finding.c.from_run == run.id, Finding.c.previous), else_=Finding.c.status).label("previous")
+    stored = (column for column in Finding.c if column.name not in ("id", "from_run", "to_run", "previous"))
+    return _read(connection, select(*stored, previous).where(Finding.c.from_run <= run.id, held, *_in_scope(run)))
 
 
 def rule_definitions(connection: Connection, findings: pd.DataFrame) -> dict[int, str]:
