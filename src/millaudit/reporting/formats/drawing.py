@@ -4,7 +4,8 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from markupsafe import Markup
@@ -42,6 +43,21 @@ _STYLE = {
 }
 
 
+def _without_bare_groups(svg: str) -> str:
+    """Two in three of matplotlib's elements are groups that only have a name, and WeasyPrint styles and draws each."""
+    kept: list[bool] = []
+
+    def tag(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0] * kept.pop()
+        says_more = bool(re.sub(r' id="[^"]*"', "", match[1]))
+        if not match[2]:
+            kept.append(says_more)
+        return match[0] * says_more
+
+    return re.sub(r"\s*(?:<g((?: [^<>]*?)?)(/?)>|</g>)", tag, svg)
+
+
 def as_svg(drawing: Drawing, labels: FigureLabels) -> Markup:
     from matplotlib import rc_context
     from matplotlib.backends.backend_svg import FigureCanvasSVG
@@ -63,6 +79,7 @@ def as_svg(drawing: Drawing, labels: FigureLabels) -> Markup:
     svg = re.sub(r"'DejaVu Sans'[^;\"]*", "Report, sans-serif", svg)
     # A style sheet in an inline SVG would apply to the whole page.
     svg = re.sub(r"<style.*?</style>", "", svg, flags=re.DOTALL)
+    svg = _without_bare_groups(svg)
     svg = re.sub(r"(?<=>)[^<>]+(?=</text>)", lambda match: labels.display.marked(match[0]), svg)
     return Markup(re.sub(r' width="[^"]*" height="[^"]*"', ' role="img"', svg, count=1))
 
@@ -76,15 +93,29 @@ def illustrators(folders: Iterable[Path] = ()) -> Illustrators:
     }
 
 
-def figures_of(findings: Mapping[str, Finding], lang: str, known: Illustrators) -> list[Markup]:
-    """What the modules draw for one asset, from its findings by rule."""
-    drawn = []
+@contextmanager
+def _dispensable() -> Iterator[None]:
+    """An old run may lack a symbol that today's figure wants, and no figure is worth a lost report."""
+    try:
+        yield
+    except Exception:
+        if os.environ.get("MILLAUDIT_DEBUG"):
+            raise
+
+
+def drawings_of(findings: Mapping[str, Finding], known: Illustrators) -> list[Drawing]:
+    """What the modules would draw for one asset, from its findings by rule."""
+    drawings = []
     for key in dict.fromkeys((finding.rule.module, finding.rule.kind) for finding in findings.values()):
-        # An old run may lack a symbol that today's figure wants, and no figure is worth a lost report.
-        try:
+        with _dispensable():
             if key in known and (drawing := known[key](findings)):
-                drawn.append(as_svg(drawing, FigureLabels(lang, next(iter(findings.values())).display)))
-        except Exception:
-            if os.environ.get("MILLAUDIT_DEBUG"):
-                raise
+                drawings.append(drawing)
+    return drawings
+
+
+def figures_of(findings: Mapping[str, Finding], lang: str, known: Illustrators) -> list[Markup]:
+    drawn = []
+    for drawing in drawings_of(findings, known):
+        with _dispensable():
+            drawn.append(as_svg(drawing, FigureLabels(lang, next(iter(findings.values())).display)))
     return drawn
