@@ -30,18 +30,20 @@ def _write_document(
     from millaudit.reporting.content.web import WebContents
     from millaudit.reporting.formats.document import render
     from millaudit.reporting.formats.drawing import illustrators
-    from millaudit.reporting.formats.pdf import write_pdf
+    from millaudit.reporting.formats.pdf import one_of_many, write_pdf
+    from millaudit.reporting.second_process import meanwhile
 
+    audit = audit.coded()
     contents = Contents(audit, lang, detail, look.settings.display, illustrators(folders), paged=format == "pdf")
     if format == "html":
         write_own(
             path, render("web.html", lang, look, audit=audit, contents=contents, web=WebContents(contents)).encode()
         )
-    else:
-        rooms = (1, 0.8, 0.55, 0.25, 0.2, 0.1, 0)
-        versions = (
-            render("report.html", lang, look, audit=audit, contents=replace(contents, room=room)) for room in rooms
-        )
+        return
+    # A job of many documents draws them itself, so that it imports matplotlib once.
+    with meanwhile(contents.all_figures, worthwhile=not one_of_many() and contents.has_figures) as drawn:
+        shorter = (replace(contents, room=room, drawn=drawn) for room in (1, 0.8, 0.55, 0.25, 0.2, 0.1, 0))
+        versions = (render("report.html", lang, look, audit=audit, contents=version) for version in shorter)
         write_pdf(versions, path, MOST_PAGES.get(detail))
 
 

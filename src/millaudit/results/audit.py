@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from millaudit.common.arrays import listed
+from millaudit.common.arrays import Texts, Truths, listed
 from millaudit.common.display import PLAIN, Display
 from millaudit.common.messages import Label, Message, Translatable, refuse
 from millaudit.language.spec import SEVERITIES, Rule
@@ -42,12 +42,22 @@ FAIL_ON = (*_WIDENING, *SEVERITIES, "never")
 
 def natural_order(texts: "pd.Series[Any]") -> np.ndarray[Any, np.dtype[np.intp]]:
     """The rank of each text as people sort them: M-2 before M-10."""
-    codes, distinct = pd.factorize(texts.to_numpy())
+    codes, uniques = pd.factorize(texts)
+    distinct = uniques.tolist()
     # One pass over all texts at once; no tag or plant holds a line break.
     parts = _DIGITS.split("\n".join(distinct).casefold())
     parts[1::2] = [digits.zfill(12) for digits in parts[1::2]]
     keys = list(map(add, "".join(parts).split("\n"), distinct))
-    return np.argsort(np.argsort(np.array(keys, dtype=object), kind="stable"))[codes]
+    return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))[codes]
+
+
+def _categories(texts: "pd.Series[Any]") -> pd.Categorical:
+    """A dict knows a text's hash already, whereas pandas would go through the letters of every row."""
+    values = texts.tolist()
+    codes = {text: code for code, text in enumerate(sorted(set(values)))}
+    return pd.Categorical.from_codes(
+        np.fromiter(map(codes.__getitem__, values), np.intp, len(values)), pd.Index(list(codes), dtype=object)
+    )
 
 
 def read_fail_on(words: Iterable[str]) -> set[str]:
@@ -110,6 +120,10 @@ class Audit:
 
     @property
     def plants(self) -> list[str]:
+        return list(self._plants)
+
+    @cached_property
+    def _plants(self) -> list[str]:
         return sorted(self.assets["plant"].unique(), key=str.casefold)
 
     @property
@@ -129,23 +143,35 @@ class Audit:
 
     def superseded(self, table: pd.DataFrame) -> np.ndarray[Any, np.dtype[np.bool_]]:
         """Which of these findings are passes that mean nothing, because another check of their asset fails."""
-        void = self._superseded
-        return np.array([key in void for key in zip(table["asset"].tolist(), table["rule"], strict=True)], dtype=bool)
+        void = np.zeros(len(table), dtype=bool)
+        for name, assets in self._superseded.items():
+            void |= (table["rule"] == name).to_numpy() & assets[table["asset"].to_numpy()]
+        return void
 
     @cached_property
-    def _superseded(self) -> set[tuple[int, str]]:
-        """Their assets and rules."""
+    def _superseded(self) -> dict[str, Truths]:
+        """For each rule that has such passes, which assets have one."""
         by = {name: rule.superseded_by for name, rule in self.rules.items() if rule.superseded_by}
-        table = self.table[self.table["rule"].isin([*by, *by.values()])]
-        rows = list(zip(*(table[name].tolist() for name in ("asset", "rule", "status")), strict=True))
-        failing = {(asset, rule) for asset, rule, status in rows if status == "fail"}
-        return {(asset, rule) for asset, rule, status in rows if status == "pass" and (asset, by.get(rule)) in failing}
+        table = self.table.loc[self.table["rule"].isin([*by, *by.values()]), ["asset", "rule", "status"]]
 
-    @property
+        def having(rule: str, status: str) -> Truths:
+            found = np.zeros(len(self.assets), dtype=bool)
+            found[table.loc[(table["rule"] == rule) & (table["status"] == status), "asset"].to_numpy(dtype=int)] = True
+            return found
+
+        void = {name: having(name, "pass") & having(other, "fail") for name, other in by.items() if len(table)}
+        return {name: assets for name, assets in void.items() if assets.any()}
+
+    @cached_property
     def not_checked(self) -> dict[str, tuple[Label, ...]]:
         """For each kind of its assets, what no rule looks at."""
         present = set(self.assets["kind"].unique())
         return {name: KINDS[name].not_checked for name in KINDS if name in present and KINDS[name].not_checked}
+
+    def coded(self) -> "Audit":
+        """The same with categories for the texts that repeat, for a caller that sifts the table many times."""
+        columns = {name: _categories(self.table[name]) for name in ("rule", "status", "detail")}
+        return replace(self, table=self.table.assign(**columns))
 
     def of_plant(self, plant: str) -> "Audit":
         own = self.of_plants({plant})
@@ -192,7 +218,7 @@ class Audit:
     def in_order(self, table: pd.DataFrame | None = None) -> pd.DataFrame:
         """Findings by plant, tag and rule."""
         table = self.table if table is None else table
-        assets = self.assets.iloc[table["asset"].to_numpy()]
+        assets = self.assets[["plant", "tag"]].iloc[table["asset"].to_numpy()]
         keys = (natural_order(table["rule"]), natural_order(assets["tag"]), natural_order(assets["plant"]))
         return table.iloc[np.lexsort(keys)]
 
@@ -215,10 +241,15 @@ class Audit:
         pairs = zip(assets["plant"].tolist(), table["rule"].tolist(), strict=True)
         return [self.plant_rules.get(plant, self.rules)[name] for plant, name in pairs]
 
+    @cached_property
+    def _parent_names(self) -> Texts:
+        """By position; the last is for an asset with no parent."""
+        return np.array([*self.assets["name"].tolist(), None], dtype=object)
+
     def findings(self, table: pd.DataFrame) -> Iterator[Finding]:
         table = self.complete(table) if self.complete else table
         assets = self.assets.iloc[table["asset"].to_numpy()]
-        parent_names = np.append(self.assets["name"].to_numpy(), None)[assets["parent_position"].to_numpy()]  # type: ignore[call-overload]
+        parent_names = self._parent_names[assets["parent_position"].to_numpy()]
         columns = [
             *(assets[name] for name in ("plant", "tag", "name", "area", "parent")),
             pd.Series(parent_names),

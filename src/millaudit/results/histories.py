@@ -24,9 +24,9 @@ def series_key(plant: str, tag: str, field: str) -> SeriesKey:
 
 def having(table: pd.DataFrame, name: str) -> pd.DataFrame:
     """The findings whose detail has a `forecast`, or `readings`."""
-    codes, details = pd.factorize(table["detail"].to_numpy())
-    has = [f'"{name}":' in text and name in read_detail(text) for text in details]
-    return table[np.array([*has, False], dtype=bool)[codes]]
+    details = (text for text in set(table["detail"].tolist()) if isinstance(text, str) and f'"{name}":' in text)
+    found = [text for text in details if name in read_detail(text)]
+    return table[table["detail"].isin(found)] if found else table.iloc[:0]
 
 
 def drawn_series(audit: "Audit") -> set[SeriesKey]:

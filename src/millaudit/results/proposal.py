@@ -1,9 +1,10 @@
 """A stored fix, or the lack of one, in words."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+from pydantic_core import from_json
 
 from millaudit.common.display import Display
 from millaudit.common.messages import say
@@ -156,7 +157,7 @@ def _steps(change: Mapping[str, Any], key: str, rule: Rule, display: Display, ta
 
 
 def _content(stored: str) -> dict[str, Any]:
-    content: dict[str, Any] = json.loads(stored)
+    content: dict[str, Any] = from_json(stored)  # in half the time of `json.loads`, and a report reads every fix
     if "by" in content:  # as catalogs of revision 0001 hold it
         content["changes"] = [{"set": content["set"], "steps": [content]}]
     return content

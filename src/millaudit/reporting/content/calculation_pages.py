@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import count
 
+import numpy as np
 import pandas as pd
 
 from millaudit.reporting.content.lists import by_asset
 from millaudit.results.audit import Audit
 from millaudit.results.finding import BREACHED, Finding
 
-_AT_ONCE = 200
+_AT_ONCE = 50
 _LINES_A_PAGE = 52
 
 
@@ -39,12 +41,13 @@ def _used(finding: Finding) -> float:
 
 def _signatures(audit: Audit, table: pd.DataFrame) -> "pd.Series[int]":
     """For each asset, a number that it shares with those whose findings agree in every figure."""
-    rows = table.assign(plant=audit.assets["plant"].to_numpy()[table["asset"].to_numpy()], fix=table["fix"].fillna(""))
-    columns = ["rule", "numbers", "detail", "fix", "waiver", "plant"]
-    codes = rows.groupby(columns, sort=False).ngroup()
+    plants = pd.factorize(audit.assets["plant"])[0][table["asset"].to_numpy()]
+    columns = [*(table[name] for name in ("rule", "numbers", "detail", "waiver")), table["fix"].fillna("")]
+    known: dict[object, int] = {}
+    rows = zip(*(column.tolist() for column in columns), plants.tolist(), strict=True)
+    codes = np.fromiter(map(known.setdefault, rows, count()), int, len(table))
     # A sum of scrambled codes does not depend on the order of the findings.
-    scrambled = pd.Series(pd.util.hash_array(codes.to_numpy()), index=codes.index)
-    return scrambled.groupby(rows["asset"]).sum()
+    return pd.Series(pd.util.hash_array(codes)).groupby(table["asset"].to_numpy()).sum()
 
 
 def calculation_sheets(audit: Audit, ranked: pd.DataFrame, *, passes: bool) -> Iterator[CalculationSheet]:
@@ -52,13 +55,12 @@ def calculation_sheets(audit: Audit, ranked: pd.DataFrame, *, passes: bool) -> I
     order = ranked["asset"].unique()
     table = audit.table[audit.table["asset"].isin(order)]
     signatures = _signatures(audit, table)[order]
-    sharing = signatures.groupby(signatures.to_numpy(), sort=False).indices
     leaders = signatures.drop_duplicates()
     for first in range(0, len(leaders), _AT_ONCE):
         lot = leaders.iloc[first : first + _AT_ONCE]
         found = by_asset(audit, table[table["asset"].isin(lot.index)])
         for position, signature in zip(lot.index.tolist(), lot.to_numpy(), strict=True):
-            positions, findings = order[sharing[signature]].tolist(), found[position]
+            positions, findings = order[signatures.to_numpy() == signature].tolist(), found[position]
             assets = findings[:1]
             if len(positions) > 1:
                 others = table[table["asset"].isin(positions[1:])].drop_duplicates("asset")

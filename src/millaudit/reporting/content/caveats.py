@@ -71,8 +71,7 @@ def _caveats(finding: Finding, lang: str) -> Iterator[tuple[object, Caveat]]:
 
 def counted_passes(audit: Audit) -> pd.DataFrame:
     """The passes, but for those that another check's failure makes meaningless."""
-    passes = audit.table[audit.table["status"] == "pass"]
-    return passes[~audit.superseded(passes)]
+    return audit.table[(audit.table["status"] == "pass") & ~audit.superseded(audit.table)]
 
 
 def caveats(audit: Audit, passes: pd.DataFrame, lang: str) -> list[Caveat]:
@@ -80,7 +79,9 @@ def caveats(audit: Audit, passes: pd.DataFrame, lang: str) -> list[Caveat]:
     shares = [name for name, rule in audit.rules.items() if rule.share]
     nearness = passes["utilisation"].where(passes["rule"].isin(shares), 0).to_numpy(dtype=float)
     found: dict[object, Caveat] = {}
-    for sample, rows in alike(audit, passes.iloc[np.argsort(-nearness, kind="stable")]):
+    passes = passes.iloc[np.argsort(-nearness, kind="stable")]
+    assets = passes["asset"].to_numpy()
+    for sample, rows in alike(audit, passes):
         for key, caveat in _caveats(sample, lang):
-            found.setdefault(key, caveat).lots.append(rows["asset"].to_numpy())
+            found.setdefault(key, caveat).lots.append(assets[rows])
     return sorted(found.values(), key=lambda caveat: SORTS.index(caveat.sort))

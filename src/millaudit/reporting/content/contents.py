@@ -21,12 +21,13 @@ from millaudit.reporting.content.overview import Overview, PlantRow
 from millaudit.reporting.content.page_budget import NAMED_FAILURES, ROWS, orders_that_fit, sheets_that_fit
 from millaudit.reporting.content.tasks import TaskGroup, Tasks, is_undecided
 from millaudit.reporting.content.work_orders import WorkOrder
-from millaudit.reporting.formats.drawing import Illustrators, figures_of
+from millaudit.reporting.formats.drawing import Illustrators, drawings_of, figures_of
 from millaudit.results.audit import Audit
 from millaudit.results.finding import UNASSESSED, Finding, read_detail
 from millaudit.runs.waiving import Standing, day_of, standings
 
 T = TypeVar("T")
+Figures = dict[int, list[Markup]]  # by the position of a sheet's first asset
 DETAILS = ("summary", "standard", "full")
 _SUMMARY_ROWS = {"parts": 6, "plants": 12, "caveats": 3, "not_checked": 6}
 
@@ -52,6 +53,7 @@ class Contents:
     paged: bool = True  # it is for paper
     told: frozenset[int] = frozenset()  # the assets whose breaches a work order has, which its lists leave out
     abridged: bool = False  # its lists leave out what the tasks and the missing data say
+    drawn: Callable[[], Figures] = dict  # waits for the figures that are being drawn elsewhere
     kept: dict[Any, Any] = field(default_factory=dict)  # what does not depend on the room, shared with its copies
 
     def _once(self, key: object, make: Callable[[], T]) -> T:
@@ -79,7 +81,8 @@ class Contents:
     @cached_property
     def orders(self) -> Listing[WorkOrder]:
         """Of the gravest machines; `left_out` counts the others that have something to act on."""
-        orders = [] if self.detail == "summary" else list(orders_that_fit(self))
+        key = ("orders", self.room)
+        orders = [] if self.detail == "summary" else self._once(key, lambda: list(orders_that_fit(self)))
         return Listing(orders, len(self.overview.pressing_machines) - len(orders))
 
     @property
@@ -115,7 +118,11 @@ class Contents:
 
     @property
     def all_caveats(self) -> list[Caveat]:
-        return self._once("caveats", lambda: caveats(self.audit, counted_passes(self.audit), self.lang))
+        return self._once("caveats", lambda: caveats(self.audit, self._passes, self.lang))
+
+    @property
+    def _passes(self) -> pd.DataFrame:
+        return self._once("passes", lambda: counted_passes(self.audit))
 
     @cached_property
     def not_checked(self) -> Listing[tuple[str, tuple[Label, ...]]]:
@@ -165,9 +172,9 @@ class Contents:
 
     @cached_property
     def parts(self) -> Listing[lists.Part]:
-        every = self._once("parts", lambda: lists.parts(self.audit, self.lang))
-        wanted = {part.text for part in sorted(every, key=lambda part: -part.quantity)[: self._most("parts")]}
-        return Listing([part for part in every if part.text in wanted], len(every) - len(wanted))
+        every = self._once("parts", lambda: lists.needed_parts(self.audit, self.lang))
+        shown = lists.by_name(every, self._most("parts"))
+        return Listing(shown, len(every) - len(shown))
 
     @cached_property
     def warnings(self) -> Listing[Finding]:
@@ -181,9 +188,12 @@ class Contents:
     def gaps(self) -> Listing[lists.Gap]:
         return self._cut("gaps", self.blanks if self.abridged else lists.gaps(self.audit, self.audit.table))
 
-    @cached_property
+    @property
     def unassessed(self) -> Listing[list[Finding]]:
         """An asset's checks that could not be made for one reason share a row."""
+        return self._once(("unassessed", self.room, self.abridged), self._unassessed)
+
+    def _unassessed(self) -> Listing[list[Finding]]:
         table = self.audit.table[self.audit.table["status"].isin(UNASSESSED)]
         if self.abridged:
             blank = [of for of in table["detail"].unique() if _only_blank(read_detail(of))]
@@ -212,7 +222,7 @@ class Contents:
     @cached_property
     def passes(self) -> Listing[Finding]:
         """All or none: a part of them would tell nothing that the watch list does not."""
-        passes = counted_passes(self.audit)
+        passes = self._passes
         if self.detail == "full" or len(passes) > (self._most("passes") or 0):
             return Listing([], 0 if self.detail == "full" else len(passes))
         return self._findings("passes", self.audit.in_order(passes))
@@ -251,7 +261,16 @@ class Contents:
         return {(of.plant, of.tag): number for number, sheet in enumerate(self.sheets.items, 1) for of in sheet.assets}
 
     def figures(self, sheet: CalculationSheet) -> list[Markup]:
-        return self._once(sheet.positions[0], lambda: figures_of(sheet.findings, self.lang, self.illustrators))
+        if (position := sheet.positions[0]) in self.drawn():
+            return self.drawn()[position]
+        return self._once(position, lambda: figures_of(sheet.findings, self.lang, self.illustrators))
+
+    @property
+    def has_figures(self) -> bool:
+        return any(drawings_of(sheet.findings, self.illustrators) for sheet in self.sheets.items)
+
+    def all_figures(self) -> Figures:
+        return {sheet.positions[0]: self.figures(sheet) for sheet in self.sheets.items}
 
     @cached_property
     def methods(self) -> list[tuple[Rule, Listing[lists.LimitUsed]]]:

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from millaudit.common.arrays import Rows
 from millaudit.common.display import PLAIN, Display
 from millaudit.common.messages import Translatable, say
 from millaudit.language.spec import PLACEHOLDER, Rule
@@ -29,13 +30,13 @@ def by_asset(audit: Audit, table: pd.DataFrame) -> dict[int, list[Finding]]:
     return grouped
 
 
-def alike(audit: Audit, table: pd.DataFrame) -> Iterator[tuple[Finding, pd.DataFrame]]:
-    """These findings in lots that differ only in their figures, each with its first. A fleet has few such lots."""
-    keys = [table["rule"], table["detail"], np.fromiter(map(len, table["numbers"]), dtype=int, count=len(table))]
-    lots = sorted(table.groupby(keys, sort=False).indices.values(), key=lambda rows: rows[0])
+def alike(audit: Audit, table: pd.DataFrame) -> Iterator[tuple[Finding, Rows]]:
+    """Lots of findings that differ only in their figures: each one's first, and its rows. A fleet has few such lots."""
+    sizes = np.fromiter(map(len, table["numbers"].to_numpy()), dtype=int, count=len(table))
+    numbers = table.groupby([table["rule"], table["detail"], sizes], sort=False).ngroup().to_numpy()
+    lots = sorted(pd.Series(numbers).groupby(numbers).indices.values(), key=lambda rows: rows[0])
     samples = audit.findings(table.iloc[[rows[0] for rows in lots]])
-    figures = table[["asset", "numbers"]]
-    return zip(samples, (figures.iloc[rows] for rows in lots), strict=True)
+    return zip(samples, map(np.asarray, lots), strict=True)
 
 
 @dataclass(frozen=True)
@@ -74,29 +75,43 @@ class Part:
     tags: list[str] = field(default_factory=list)
 
 
-_quoted = cache(PLACEHOLDER.findall)
+@cache
+def _quoted(*texts: str) -> list[str]:
+    return PLACEHOLDER.findall("".join(texts))
 
 
-def parts(audit: Audit, lang: str) -> list[Part]:
+def needed_parts(audit: Audit, lang: str) -> list[Part]:
     """What the fixes of the unwaived breaches add up to. A fix that mends several checks is ordered once."""
-    table = audit.table[(audit.table["waiver"] == 0) & audit.table["fix"].notna()]
-    assets, found, seen = audit.assets.iloc[table["asset"].to_numpy()], dict[str, Part](), set()
+    table = audit.table.loc[(audit.table["waiver"] == 0) & audit.table["fix"].notna(), ["asset", "rule", "fix"]]
+    assets, found, seen = audit.assets[["plant", "tag"]].iloc[table["asset"].to_numpy()], dict[str, Part](), set()
     columns = (table["rule"], table["fix"], assets["plant"], assets["tag"])
-    texts: dict[tuple[object, ...], str] = {}  # a fleet orders the same few parts over and over
+    # A fleet orders the same few parts over and over.
+    worded: dict[Display, dict[tuple[object, ...], str]] = {}
+    displays = {plant: audit.displays.get(plant, PLAIN) for plant in audit.plants}
+    texts = {plant: worded.setdefault(display, {}) for plant, display in displays.items()}
     for rule, stored, plant, tag in zip(*(column.tolist() for column in columns), strict=True):
-        display = audit.displays.get(plant, PLAIN)
-        for step in read_steps(stored, audit.plant_rules.get(plant, audit.rules)[rule], display, tag):
+        for step in read_steps(stored, audit.plant_rules.get(plant, audit.rules)[rule], displays[plant], tag):
             if (words := step.fix.part) is None:
                 continue
-            key = (words.en, display, *map(step.values.get, _quoted(words.en + words.es)))
-            text = texts.get(key) or texts.setdefault(key, step.part(lang))
-            if (plant, step.tag, text) not in seen:
-                seen.add((plant, step.tag, text))
+            key = (words.en, *map(step.values.get, _quoted(words.en, words.es)))
+            text = texts[plant].get(key) or texts[plant].setdefault(key, step.part(lang))
+            if (ordered := (plant, step.tag, text)) not in seen:
+                seen.add(ordered)
                 part = found.get(text) or found.setdefault(text, Part(text))
                 part.quantity += step.quantity
                 part.tags.append(step.tag)
-    order = natural_order(pd.Series(list(found), dtype=object))
-    return [part for _, part in sorted(zip(order.tolist(), found.values(), strict=True))]
+    return list(found.values())
+
+
+def by_name(parts: list[Part], most: int | None = None) -> list[Part]:
+    """All, or those of which most are needed."""
+    if most is not None and most < len(parts):
+        # Sorting names is slow, so those that cannot be among the first are dropped beforehand.
+        least = sorted((part.quantity for part in parts), reverse=True)[max(most - 1, 0)]
+        parts = [part for part in parts if part.quantity >= least]
+    order = np.argsort(natural_order(pd.Series([part.text for part in parts], dtype=object))).tolist()
+    wanted = set(sorted(order, key=lambda row: -parts[row].quantity)[:most])
+    return [parts[row] for row in order if row in wanted]
 
 
 def watched(audit: Audit) -> pd.DataFrame:
@@ -124,7 +139,7 @@ class Gap:
 def gaps(audit: Audit, table: pd.DataFrame) -> list[Gap]:
     """The blanks that these findings wait for."""
     found: dict[tuple[str, str], Gap] = {}
-    waiting = table[table["status"] == "no_data"]
+    waiting = table.loc[table["status"] == "no_data", ["asset", "rule", "detail"]]
     for (rule, detail), positions in waiting.groupby(["rule", "detail"])["asset"]:
         told = read_detail(detail)
         kind, paths = told.get("kind", audit.rules[str(rule)].kind), told.get("missing", [])
@@ -132,7 +147,7 @@ def gaps(audit: Audit, table: pd.DataFrame) -> list[Gap]:
             gap = found.setdefault((kind, path), Gap(kind, field_name(path), field_label(kind, path)))
             gap.checks += len(positions)
             gap.alone += len(positions) * (len(paths) == 1)
-            gap.assets.update(positions)
+            gap.assets.update(positions.tolist())
     return sorted(found.values(), key=lambda gap: (-gap.checks, -gap.alone, gap.kind, gap.name))
 
 

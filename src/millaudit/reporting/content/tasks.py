@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from millaudit.common.arrays import Rows, Texts
 from millaudit.common.messages import say
 from millaudit.common.names import capital
 from millaudit.reporting.content.lists import alike
@@ -71,27 +72,29 @@ def _unsettled(sample: Finding, lang: str) -> Question:
     return Question(sample.kind, ", ".join(dict.fromkeys(label.text(lang) for label in labels)))
 
 
-def _asked(sample: Finding, rows: pd.DataFrame, lang: str) -> dict[str, Any]:
+def _asked(sample: Finding, rows: Rows, numbers: Texts, lang: str) -> dict[str, Any]:
     """For findings that differ only in their figures: the easiest question for each, and its utilisation's ends."""
-    figures = np.frombuffer(b"".join(rows["numbers"]), dtype="<f8").reshape(len(rows), -1)
+    figures = np.frombuffer(b"".join(numbers[rows]), dtype="<f8").reshape(len(rows), -1)
     figures = figures[:, len(sample.rule.numeric) :]
-    questions, leeway = np.full(len(rows), _unsettled(sample, lang), dtype=object), np.zeros(len(rows))
+    questions, chosen, leeway = [_unsettled(sample, lang)], np.zeros(len(rows), dtype=int), np.zeros(len(rows))
     leeway -= sample.rule.if_unsettled is not None  # of several such checks, the one that has advice speaks for all
     names, symbols = list(sample.unknowns), sample.rule.symbols
     for name in sorted(names, key=lambda name: symbols[name].effort)[::-1]:
         least, most = (figures[:, 4 + FIGURES_OF_A_RANGE * names.index(name) + end] for end in (0, 1))
         settles = np.isfinite(least) | np.isfinite(most) | (sample.unknowns[name].passes_with is not None)
         how = symbols[name].settle
-        questions[settles] = Question(sample.kind, symbols[name].label.text(lang), how.text(lang) if how else "", name)
+        chosen[settles] = len(questions)
+        questions.append(Question(sample.kind, symbols[name].label.text(lang), how.text(lang) if how else "", name))
         leeway[settles] = np.where(np.isfinite(least), -least, most)[settles]
     return {
-        "row": rows.index,
-        "asset": rows["asset"].to_numpy(),
-        "question": questions,
+        "row": rows,
+        "question": np.array(questions, dtype=object)[chosen],
+        "about": np.array([f"{one.kind} {one.what}" for one in questions], dtype=object)[chosen],
+        "vague": chosen == 0,
         "leeway": leeway,
-        "advisory": sample.rule.advisory,
+        "advisory": np.full(len(rows), sample.rule.advisory),
         "best": np.nan_to_num(figures[:, 0]),
-        "worst": np.nan_to_num(figures[:, 1], nan=np.inf) if sample.rule.share else 1.0,
+        "worst": np.nan_to_num(figures[:, 1], nan=np.inf) if sample.rule.share else np.ones(len(rows)),
     }
 
 
@@ -103,14 +106,15 @@ class Tasks:
 
     def __init__(self, audit: Audit, table: pd.DataFrame, lang: str) -> None:
         self.audit, self.lang, self._table = audit, lang, table[is_undecided(table) & (table["waiver"] == 0)]
-        parts = [pd.DataFrame(_asked(sample, rows, lang)) for sample, rows in alike(audit, self._table)]
+        numbers = self._table["numbers"].to_numpy()
+        parts = [_asked(sample, rows, numbers, lang) for sample, rows in alike(audit, self._table)]
         self._by_question: list[pd.DataFrame] = []
         if parts:
-            asked = pd.concat(parts, ignore_index=True)
-            asked["about"] = pd.factorize(np.array([f"{one.kind} {one.what}" for one in asked["question"]]))[0]
+            columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+            columns["about"] = pd.factorize(columns["about"])[0]
+            asked = pd.DataFrame(columns).assign(asset=self._table["asset"].to_numpy()[columns["row"]])
             asked = asked.sort_values(["advisory", "leeway", "worst"], ascending=[True, True, False])
             asked = asked.drop_duplicates(["asset", "about"])
-            asked["vague"] = [not one.symbol for one in asked["question"]]
             keys = {"advisory": True, "vague": True, "worst": False, "best": False, "asset": True}
             asked = asked.sort_values(list(keys), ascending=list(keys.values()))
             self._by_question = [rows for _, rows in asked.groupby("about", sort=False)]
@@ -123,7 +127,7 @@ class Tasks:
         return len(self._by_question)
 
     def _tasks(self, rows: pd.DataFrame) -> list[Task]:
-        findings = self.audit.findings(self._table.loc[rows["row"]])
+        findings = self.audit.findings(self._table.iloc[rows["row"].to_numpy()])
         return list(map(Task, rows["asset"].tolist(), findings, rows["question"]))
 
     def groups(self, most: int | None = None, each: int | None = None) -> list[TaskGroup]:

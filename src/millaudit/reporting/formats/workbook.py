@@ -136,7 +136,8 @@ def _sheets(audit: Audit, lang: str) -> Iterator[tuple[str, Sequence[str], Rows]
     yield "summary", ("plant", "what", "quantity"), _summary(audit, lang)
     columns = ("plant", "area", "machine", "tag", "severity", "utilisation", "finding", "action", "owner", "date")
     yield "actions", columns, _actions(audit, lang)
-    parts = (row for p in lists.parts(audit, lang) for row in rows_with_tags([p.quantity, p.text], p.tags))
+    needed = lists.by_name(lists.needed_parts(audit, lang))
+    parts = (row for p in needed for row in rows_with_tags([p.quantity, p.text], p.tags))
     yield "parts", ("quantity", "part", "tags"), parts
     gaps = (
         row
