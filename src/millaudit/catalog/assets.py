@@ -9,13 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import Connection, func, insert, select, update
 
-from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids, read_frame
+from millaudit.catalog.database import close_rows, in_lots, insert_columns, insert_frame, new_ids, read_frame
 from millaudit.catalog.field_storage import FieldReader, Reader, store_fields
 from millaudit.catalog.machines import VERSION_KIND, as_of, read_assets, read_chosen
 from millaudit.catalog.models import Asset, AssetVersion, Load, Plant, Source
 from millaudit.catalog.new_fields import with_new_fields, without_replaced
+from millaudit.common.blanks import blanks
 from millaudit.common.names import identities, identity
-from millaudit.schema.inventory import LINKS, Inventory, asset_keys, typed_frame
+from millaudit.schema.inventory import JSON_COLUMNS, LINKS, Inventory, asset_keys, typed_frame
 from millaudit.schema.kinds import KINDS
 from millaudit.schema.own_columns import dumped
 
@@ -150,37 +151,52 @@ def _change_kinds(connection: Connection, rows: pd.DataFrame, known: pd.DataFram
             connection.execute(update(Asset).where(Asset.c.id.in_(lot)).values(kind=new))
 
 
-def _store_identities(connection: Connection, rows: pd.DataFrame, stored: Inventory) -> "pd.Series[Any]":
-    """Add the plants and assets that are new, and give the id of every asset by its key."""
+def _store_identities(connection: Connection, rows: pd.DataFrame, stored: Inventory) -> "pd.Series[int]":
+    """Add the plants and assets that are new, and give the id of every asset by its key, these rows' first."""
     plants = plant_ids(connection)
-    for name in rows["plant"].unique():
+    codes, names = pd.factorize(rows["plant"].to_numpy())
+    for name in names:
         if name not in plants:
             plants[name] = new_ids(connection, Plant, 1)[0]
             connection.execute(insert(Plant).values(id=plants[name], name=name, key=identity(name)))
-    assets = known_assets(connection, stored)
-    _change_kinds(connection, rows, assets)
-    known = assets["asset_id"]
-    new = rows[~rows.index.isin(known.index)]
-    ids = pd.Series(new_ids(connection, Asset, len(new)), index=new.index, dtype=object)
-    columns: dict[str, Any] = {"id": ids, "plant_id": new["plant"].map(plants), "key": identities(new["tag"].tolist())}
-    insert_frame(connection, Asset, new[["tag", "kind"]].assign(**columns))
-    return pd.concat([known, ids]) if len(known) else ids
+    ids, others = np.zeros(len(rows), dtype=np.int64), None
+    if len(assets := known_assets(connection, stored)):
+        _change_kinds(connection, rows, assets)
+        known = assets["asset_id"].astype(np.int64)
+        ids, others = (
+            np.array(known.reindex(rows.index, fill_value=0), dtype=np.int64),
+            known[~known.index.isin(rows.index)],
+        )
+    new = np.flatnonzero(ids == 0)
+    ids[new] = new_ids(connection, Asset, 1).start + np.arange(len(new))
+    tags = rows["tag"].to_numpy()[new]
+    columns = {
+        "id": ids[new],
+        "plant_id": np.array([plants[name] for name in names], dtype=np.int64)[codes[new]],
+        "tag": tags,
+        "key": np.array(identities(tags.tolist()), dtype=object),
+        "kind": np.asarray(rows["kind"])[new],
+    }
+    insert_columns(connection, Asset, columns)
+    return pd.Series(ids, rows.index) if others is None else pd.concat([pd.Series(ids, rows.index), others])
 
 
-def _linked_ids(rows: pd.DataFrame, link: str, own: NDArray[np.int64], ids: "pd.Series[Any]") -> NDArray[Any]:
-    """The id of each row's parent or driver. Most are among the rows, whose ids are `own`."""
-    linked = np.append(own.astype(object), None)[rows[LINKS[link]].to_numpy()]  # type: ignore[call-overload]
-    if (others := (rows[LINKS[link]] < 0) & rows[link].notna()).any():
-        linked[others] = ids.reindex(asset_keys(rows["plant"][others], rows[link][others])).to_numpy()
-    return np.asarray(linked)
+def _linked_ids(rows: pd.DataFrame, link: str, ids: "pd.Series[int]") -> NDArray[Any]:
+    """The id of each row's parent or driver. Most are among the rows, whose own are the first of `ids`."""
+    positions = rows[LINKS[link]].to_numpy(copy=True)
+    outside = np.flatnonzero(positions < 0)
+    if len(others := outside[~blanks(rows[link].to_numpy()[outside])]):
+        positions[others] = ids.index.get_indexer(asset_keys(rows["plant"].iloc[others], rows[link].iloc[others]))
+    return np.where(positions < 0, np.nan, ids.to_numpy()[positions])
 
 
 def store_changes(
     connection: Connection, changes: Inventory, stored: Inventory, retired: pd.DataFrame | None = None
 ) -> None:
     """Store new and changed assets, and retire some, as one load over the inventory that was `stored`."""
-    frames = changes.frames.items()
-    changes = Inventory({k: without_replaced(connection, KINDS[k], frame, stored.frame(k)) for k, frame in frames})
+    if kept := [kind for kind in changes.frames if kind in stored.frames]:
+        frames = {k: without_replaced(connection, KINDS[k], changes.frames[k], stored.frames[k]) for k in kept}
+        changes = Inventory({**changes.frames, **frames})
     rows, leaving = changes.assets, pd.Index([]) if retired is None else retired.index
     if rows.empty and not len(leaving):
         return
@@ -197,16 +213,17 @@ def store_changes(
     if stored.frames:
         replaced = stored.assets.loc[stored.assets.index.isin([*rows.index, *leaving]), "version_id"]
         close_rows(connection, AssetVersion.c.to_load, replaced.tolist(), load)
-    own = ids.reindex(rows.index).to_numpy(dtype=np.int64)
-    versions = rows[["name", "area", "extra", "ranges", "simulated"]].assign(
-        id=new_ids(connection, AssetVersion, len(rows)),
-        asset_id=own,
-        parent_id=_linked_ids(rows, "parent", own, ids),
-        driver_id=_linked_ids(rows, "driven_by", own, ids),
-        from_load=load,
-        source_id=source_codes + source_ids.start,
-        source_row=rows["row"],
-    )
-    insert_frame(connection, AssetVersion, versions)
-    for kind, frame in changes.frames.items():
-        store_fields(connection, KINDS[kind], frame, versions["id"].reindex(frame.index).to_numpy(dtype=np.int64))
+    first = new_ids(connection, AssetVersion, 1).start
+    versions = {name: np.asarray(rows[name]) for name in ("name", "area", *JSON_COLUMNS)} | {
+        "id": first + np.arange(len(rows)),
+        "asset_id": ids.to_numpy()[: len(rows)],
+        "parent_id": _linked_ids(rows, "parent", ids),
+        "driver_id": _linked_ids(rows, "driven_by", ids),
+        "from_load": np.full(len(rows), load),
+        "source_id": source_codes.to_numpy() + source_ids.start,
+        "source_row": rows["row"].to_numpy(),
+    }
+    insert_columns(connection, AssetVersion, versions)
+    for kind, frame in changes.frames.items():  # in the order of the rows
+        store_fields(connection, KINDS[kind], frame, first + np.arange(len(frame)))
+        first += len(frame)

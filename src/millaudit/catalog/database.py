@@ -1,6 +1,6 @@
 """Opening a catalog, and moving whole frames in and out of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sqlalchemy import Connection, Integer, Table, func, select, update
 
 from millaudit.catalog import revisions
 from millaudit.catalog.address import Address, address
 from millaudit.catalog.connecting import connect
+from millaudit.catalog.sqlite_inserts import indexed_afterwards, insert_rows
 from millaudit.common.arrays import listed
 from millaudit.common.files import StrPath, file_error
 from millaudit.common.messages import refuse
@@ -20,7 +22,6 @@ from millaudit.common.messages import refuse
 DEFAULT_CATALOG = "millaudit.db"
 _IDS_AT_ONCE = 10_000  # well under what either database takes in one statement
 _ROWS_AT_ONCE = 20_000
-_SQLITE_VARIABLES = 999  # in one statement, in the oldest builds
 
 
 def _has_content(path: Path) -> bool:
@@ -86,37 +87,35 @@ def read_frame(connection: Connection, query: Any) -> pd.DataFrame:
     return pd.DataFrame(cells.reshape(-1, len(names)), columns=names, dtype=object, copy=False)
 
 
-def _insert_sqlite(cursor: Any, table: str, columns: dict[str, "pd.Series[Any]"]) -> None:
-    """sqlite3 binds None and bytes by a slow path, so a blank goes as NaN, which is stored as NULL, and bytes as
-    a bytearray. A statement takes many rows, since starting one costs as much as storing a row."""
-    columns = {name: values for name, values in columns.items() if values.notna().any()}
-    cells = np.column_stack([values.to_numpy(dtype=object, na_value=np.nan) for values in columns.values()])
-    for position in (position for position, cell in enumerate(cells[0]) if isinstance(cell, bytes)):
-        cells[:, position] = np.fromiter(map(bytearray, cells[:, position]), object, len(cells))
-    each = _SQLITE_VARIABLES // len(columns)
-    whole = len(cells) - len(cells) % each
-    for rows, count in ((cells[:whole], each), (cells[whole:], 1)):
-        marks = ", ".join([f"({', '.join('?' * len(columns))})"] * count)
-        lots = rows.reshape(-1, count * len(columns)).tolist()
-        cursor.executemany(f"INSERT INTO {table} ({', '.join(columns)}) VALUES {marks}", lots)
-
-
-def _insert_postgresql(cursor: Any, table: str, columns: dict[str, "pd.Series[Any]"]) -> None:
+def _insert_postgresql(cursor: Any, table: str, columns: Mapping[str, "pd.Series[Any]"]) -> None:
     with cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN") as copy:
-        for row in zip(*map(listed, columns.values()), strict=True):
-            copy.write_row(row)
+        for first in range(0, max(map(len, columns.values())), _ROWS_AT_ONCE):
+            lot = (listed(values.iloc[first : first + _ROWS_AT_ONCE]) for values in columns.values())
+            for row in zip(*lot, strict=True):
+                copy.write_row(row)
+
+
+def insert_columns(connection: Connection, table: Table, columns: Mapping[str, NDArray[Any]]) -> None:
+    """Insert every row through the driver itself, which skips SQLAlchemy's work per row."""
+    if not any(map(len, columns.values())):
+        return
+    quote = connection.dialect.identifier_preparer.quote
+    with closing(connection.connection.cursor()) as cursor:
+        if connection.dialect.name == "sqlite":
+            with indexed_afterwards(cursor, table.name):
+                insert_rows(cursor, quote(table.name), {quote(name): values for name, values in columns.items()})
+            return
+        series = {name: pd.Series(values, dtype=values.dtype) for name, values in columns.items()}
+        # SQLite turns 3.0 into 3 by itself.
+        series |= {name: of.astype("Int64") for name, of in series.items() if isinstance(table.c[name].type, Integer)}
+        _insert_postgresql(cursor, quote(table.name), {quote(name): values for name, values in series.items()})
 
 
 def insert_frame(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
-    """Insert every row through the driver itself, which skips SQLAlchemy's work per row."""
-    quote = connection.dialect.identifier_preparer.quote
-    insert = _insert_sqlite if connection.dialect.name == "sqlite" else _insert_postgresql
-    if insert is _insert_postgresql:  # SQLite turns 3.0 into 3 by itself
-        frame = frame.astype({name: "Int64" for name in frame if isinstance(table.c[str(name)].type, Integer)})
-    with closing(connection.connection.cursor()) as cursor:
-        for first in range(0, len(frame), _ROWS_AT_ONCE):
-            lot = frame.iloc[first : first + _ROWS_AT_ONCE]
-            insert(cursor, quote(table.name), {quote(str(name)): values for name, values in lot.items()})
+    def cells(values: "pd.Series[Any]") -> NDArray[Any]:
+        return values.to_numpy() if isinstance(values.dtype, np.dtype) else values.to_numpy(object, na_value=np.nan)
+
+    insert_columns(connection, table, {str(name): cells(values) for name, values in frame.items()})
 
 
 def in_lots(ids: list[int]) -> Iterator[list[int]]:

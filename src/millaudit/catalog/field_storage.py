@@ -15,9 +15,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import Connection, delete, insert, select
 
-from millaudit.catalog.database import insert_frame, new_ids
+from millaudit.catalog.database import insert_columns, new_ids
 from millaudit.catalog.models import DETAILS, TYPED_COLUMNS, AssetVersion, FieldValue, StoredField, StoredKind
 from millaudit.common import units
+from millaudit.common.blanks import blanks
 from millaudit.common.messages import Label, MillauditError
 from millaudit.schema.fields import Field, Kind, field_from
 from millaudit.schema.in_force import remember
@@ -31,7 +32,11 @@ def _fits(values: NDArray[Any], field: Field, takes: str | list[str] | None) -> 
     if takes is None or field.numeric == (takes == "text" or isinstance(takes, list)):
         return np.zeros(len(values), dtype=bool)
     if not field.numeric:
-        return np.ones(len(values), dtype=bool) if takes == "text" else pd.Series(values).isin(takes).to_numpy()
+        return (
+            np.ones(len(values), dtype=bool)
+            if takes == "text"
+            else pd.Series(values, dtype=object).isin(takes).to_numpy()
+        )
     if takes == "count":
         return np.asarray((values > 0) & (values < 2**31) & (values == np.floor(values)))
     return np.asarray({"positive": values > 0, "not negative": values >= 0, "signed": values > -1e15}[str(takes)])
@@ -52,25 +57,34 @@ def _field_ids(connection: Connection, kind: str, fields: list[Field]) -> dict[s
     return {key[0]: ids[key] for key in wanted}
 
 
+def _value_rows(values: NDArray[Any], versions: NDArray[np.int64], field_id: int) -> dict[str, NDArray[Any]]:
+    blank = np.full(len(values), np.nan)
+    number, text = (blank, values) if values.dtype == object else (values, blank)
+    return {"version_id": versions, "field_id": np.full(len(values), field_id), "number": number, "text": text}
+
+
 def store_fields(connection: Connection, kind: Kind, frame: pd.DataFrame, versions: NDArray[np.int64]) -> None:
     """Store the fields of new versions of one kind."""
     connection.execute(delete(StoredKind).where(StoredKind.c.name == kind.name))
     connection.execute(insert(StoredKind).values(name=kind.name, sheet=kind.sheet, en=kind.label.en, es=kind.label.es))
     typed: dict[str, Any] = {"version_id": versions}
-    others: dict[str, dict[str, Any]] = {}
+    others: dict[str, NDArray[np.intp]] = {}
     for name, field in kind.fields.items():
         takes, values = TYPED_COLUMNS.get(kind.name, {}).get(name), frame[name].to_numpy()
-        fits = _fits(values, field, takes)
+        filled = ~blanks(values)
+        fits = filled & _fits(values, field, takes) if filled.any() else filled
         if fits.any():
-            typed[name] = pd.Series(values, dtype=values.dtype).where(fits)
+            typed[name] = np.where(fits, values, np.nan)
         # A blank field is described too: a stored finding may name it as missing.
-        if (rest := ~fits & pd.notna(values)).any() or takes is None:
-            others[name] = {"version_id": versions[rest], "number" if field.numeric else "text": values[rest]}
+        if (rest := filled & ~fits).any() or takes is None:
+            others[name] = np.flatnonzero(rest)
     if kind.name in DETAILS:
-        insert_frame(connection, DETAILS[kind.name], pd.DataFrame(typed))
+        insert_columns(connection, DETAILS[kind.name], typed)
     ids = _field_ids(connection, kind.name, [kind.fields[name] for name in others])
-    if parts := [pd.DataFrame(of | {"field_id": ids[name]}) for name, of in others.items() if len(of["version_id"])]:
-        insert_frame(connection, FieldValue, pd.concat(parts).sort_values("version_id", kind="stable"))
+    if parts := [_value_rows(frame[name].to_numpy()[of], versions[of], ids[name]) for name, of in others.items()]:
+        columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        order = np.argsort(columns["version_id"], kind="stable")
+        insert_columns(connection, FieldValue, {name: values[order] for name, values in columns.items()})
 
 
 def stored_fields(connection: Connection) -> dict[int, tuple[str, Field]]:

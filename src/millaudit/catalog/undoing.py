@@ -16,6 +16,7 @@ from millaudit.catalog.models import DETAILS, Asset, AssetVersion, FieldValue, L
 from millaudit.catalog.notice_rows import end_notices
 from millaudit.catalog.reading_models import ReadingLoad, ReadingSeries
 from millaudit.catalog.reading_rows import reverse_readings
+from millaudit.common.arrays import in_cycles
 from millaudit.common.files import base_name
 from millaudit.common.messages import refuse
 from millaudit.schema.inventory import LINKS
@@ -143,11 +144,8 @@ def _check_no_cycle(connection: Connection, number: int) -> None:
     """A link that comes back may close a circle with one that a later load made."""
     assets = read_assets(connection)
     for position in LINKS.values():
-        reached = np.append(assets[position].to_numpy(), -1)
-        for _ in range(len(assets).bit_length()):
-            reached = reached[reached]
-        if (reached >= 0).any():
-            tags = assets["tag"].iloc[np.unique(reached[reached >= 0])[:10]].tolist()
+        if len(circle := in_cycles(assets[position].to_numpy())):
+            tags = assets["tag"].iloc[circle[:10]].tolist()
             raise refuse("history.undo_cycle", number=number, tags=tags)
 
 

@@ -25,3 +25,9 @@ def follow(pointers: Rows, stop: Truths | bool = False) -> Rows:
             break
         found = further
     return found
+
+
+def in_cycles(pointers: Rows) -> Rows:
+    """The nodes that their pointers lead back to, in order."""
+    ends = follow(pointers)
+    return np.unique(ends[pointers[ends] >= 0])

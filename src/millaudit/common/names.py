@@ -29,7 +29,7 @@ def identity(text: str) -> str:
 def all_tidy(texts: list[str]) -> bool:
     """Whether `tidy` would leave each of them as it is, which one look at all of them together tells."""
     joined = f"|{'|'.join(texts)}|"
-    spaced = any(stray in joined for stray in ("  ", "| ", " |"))
+    spaced = " " in joined and any(stray in joined for stray in ("  ", "| ", " |"))
     return not spaced and joined.isprintable() and unicodedata.is_normalized("NFC", joined)
 
 

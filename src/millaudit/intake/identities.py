@@ -5,7 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from millaudit.common.arrays import in_cycles
+from millaudit.common.blanks import blanks
 from millaudit.common.messages import Message, suggestion
 from millaudit.common.names import identity, words
 from millaudit.intake.tables.table import Table
@@ -18,10 +21,12 @@ _HINTS = 50  # a suggestion compares a tag with all the others, so only the firs
 def unify_plants(tables: list[Table], stored: Iterable[str]) -> None:
     """Spell each plant one way, the catalog's if it has it: case and accents do not make a second plant."""
     spellings: dict[object, str] = {}
-    for name in [*stored, *(name for table in tables for name in table.values["plant"].unique())]:
+    typed = [pd.factorize(np.asarray(table.values["plant"], dtype=object)) for table in tables]
+    for name in dict.fromkeys([*stored, *(name for _, names in typed for name in names)]):
         spellings[name] = spellings.setdefault(tuple(words(name)) or (identity(name),), name)
-    for table in tables:
-        table.values["plant"] = table.values["plant"].map(spellings).astype(object)
+    for table, (codes, names) in zip(tables, typed, strict=True):
+        plants = np.array([spellings[name] for name in names], dtype=object)[codes]
+        table.values["plant"] = pd.Series(plants, table.values.index, dtype=object)
 
 
 def identify(tables: list[Table]) -> pd.DataFrame:
@@ -29,16 +34,22 @@ def identify(tables: list[Table]) -> pd.DataFrame:
 
     Each link has its key too, as `parent_key` and the like.
     """
-    parts = [
-        table.values.reindex(columns=["plant", "tag", *LINKS])
-        .astype(object)
-        .assign(table=number, row=table.values.index, kind=table.kind.name)
-        .assign(**{f"sets_{link}": link in table.values for link in LINKS})
-        for number, table in enumerate(tables)
-    ]
-    rows = pd.concat(parts).dropna(subset="tag")
-    rows = rows.set_axis(asset_keys(rows["plant"], rows["tag"]))
-    return rows.assign(**{f"{link}_key": asset_keys(rows["plant"], rows[link]) for link in LINKS})
+
+    def column(table: Table, name: str) -> NDArray[Any]:
+        return np.asarray(table.values[name], object) if name in table.values else np.full(len(table.values), None)
+
+    def repeated(values: list[Any], dtype: type) -> NDArray[Any]:
+        return np.repeat(np.array(values, dtype=dtype), [len(table.values) for table in tables])
+
+    columns = {name: np.concatenate([column(table, name) for table in tables]) for name in ("plant", "tag", *LINKS)}
+    columns["table"] = repeated(list(range(len(tables))), int)
+    columns["row"] = np.concatenate([table.values.index.to_numpy() for table in tables])
+    columns["kind"] = repeated([table.kind.name for table in tables], object)
+    columns |= {f"sets_{link}": repeated([link in table.values for table in tables], bool) for link in LINKS}
+    tagged = ~blanks(columns["tag"])
+    rows = {name: pd.Series(values[tagged], dtype=values.dtype, copy=False) for name, values in columns.items()}
+    rows |= {f"{link}_key": pd.Series(asset_keys(rows["plant"], rows[link]), dtype=object) for link in LINKS}
+    return pd.DataFrame(rows, copy=False).set_axis(asset_keys(rows["plant"], rows["tag"]))
 
 
 def _fault(tables: list[Table], line: "pd.Series[Any]", name: str, what: Message) -> None:
@@ -53,6 +64,8 @@ def check_tags(rows: pd.DataFrame, tables: list[Table], kinds: "pd.Series[Any]")
             other = twins.iloc[0 if position else 1]
             place = tables[other["table"]].block.grid.place(other["row"])
             _fault(tables, line, "tag", Message("intake.duplicate_tag", tag=line["tag"], other=place))
+    if kinds.empty:
+        return
     was = kinds.reindex(rows.index)
     for key, line in rows[(was.notna() & (was != rows["kind"])).to_numpy()].iterrows():
         kind, sheet = KINDS[kinds[str(key)]].label, KINDS[line["kind"]].sheet
@@ -63,7 +76,7 @@ def check_parents(rows: pd.DataFrame, tables: list[Table], stored: Inventory, *,
     """Name unknown parents and drivers, and cycles. If a file could not be read, the batch is not `complete`."""
     rows = rows if rows.index.is_unique else rows[~rows.index.duplicated()]
     for link, cycle in (("parent", "intake.parent_cycle"), ("driven_by", "kinds.driven_by_cycle")):
-        if rows[link].isna().all():
+        if blanks(rows[link].to_numpy()).all():
             continue
         sets, columns = rows[f"sets_{link}"], ["plant", "tag", link]
         kept = stored.assets[~stored.assets.index.isin(rows.index[sets])]
@@ -71,7 +84,8 @@ def check_parents(rows: pd.DataFrame, tables: list[Table], stored: Inventory, *,
         assets = pd.concat([kept[columns], read[columns]]) if len(kept) else read
         keys = asset_keys(kept["plant"], kept[link]).append(pd.Index(read[f"{link}_key"], dtype=object))
         above = assets.index.get_indexer(keys)
-        unknown = np.flatnonzero(assets[link].notna() & (above < 0))
+        unknown = np.flatnonzero(above < 0)
+        unknown = unknown[~blanks(assets[link].to_numpy()[unknown])]
         # An asset may go on naming the one that it was linked to when that one was retired.
         former = asset_keys(assets["plant"].iloc[unknown], stored.assets[link].reindex(assets.index[unknown]))
         orphans = assets.index[unknown[former != keys[unknown]]]
@@ -80,11 +94,7 @@ def check_parents(rows: pd.DataFrame, tables: list[Table], stored: Inventory, *,
             hint = suggestion(line[link], tags, cutoff=0.7)
             _fault(tables, line, link, Message("intake.unknown_parent", tag=line[link], plant=line["plant"], hint=hint))
 
-        # After as many steps upwards as there are assets, only those in a cycle or under one have any left.
-        reached = np.append(above, -1)
-        for _ in range(len(assets).bit_length()):
-            reached = reached[reached]
-        in_cycle = assets.index[np.unique(reached[reached >= 0])]
+        in_cycle = assets.index[in_cycles(above)]
         for key, line in rows[rows.index.isin(in_cycle) & sets].iterrows():
             chain = [int(assets.index.get_indexer(pd.Index([key]))[0])]
             while len(chain) < 8 and (len(chain) == 1 or chain[-1] != chain[0]):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from millaudit.common.blanks import blanks
 from millaudit.common.messages import Message, MillauditError, Translatable, located
 from millaudit.intake.identities import check_parents, check_tags, identify, unify_plants
 from millaudit.intake.kind_changes import changing_kind, kind_notices, with_kinds_changed
@@ -85,14 +86,20 @@ def _spelt(rows: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
     first = pd.concat([known["tag"], rows["tag"]]) if len(known) else rows["tag"]
     first = first if first.index.is_unique else first[~first.index.duplicated()]
     tags = np.append(first.to_numpy(dtype=object), None)  # type: ignore[call-overload]
-    keys = {"tag": rows.index} | {link: pd.Index(rows[f"{link}_key"], dtype=object) for link in LINKS}
-    spelt = {name: pd.Series(tags[first.index.get_indexer(of)], rows.index, dtype=object) for name, of in keys.items()}
+    positions = {"tag": first.index.get_indexer(rows.index)}
+    for link in LINKS:
+        linked, positions[link] = ~blanks(rows[link].to_numpy()), np.full(len(rows), -1)
+        positions[link][linked] = first.index.get_indexer(
+            pd.Index(rows[f"{link}_key"].to_numpy()[linked], dtype=object)
+        )
+    spelt = {name: pd.Series(tags[of], rows.index, dtype=object, copy=False) for name, of in positions.items()}
     return rows[["table", "row"]].assign(**spelt)
 
 
 def _given(table: Table, lines: pd.DataFrame) -> pd.DataFrame:
     """A table's values by key. `lines` are its own of `_spelt`."""
-    lines = lines[lines["row"].isin(table.values.index)]
+    if len(lines) != len(table.values):
+        lines = lines[lines["row"].isin(table.values.index)]
     given = table.values.set_axis(lines.index)
     return given.assign(**{name: lines[name] for name in ("tag", *LINKS) if name in given})
 

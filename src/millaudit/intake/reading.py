@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from millaudit.common.blanks import blanks
 from millaudit.common.files import StrPath
 from millaudit.common.messages import Message, MillauditError
 from millaudit.common.names import tidy
@@ -37,7 +38,7 @@ def _fill_identity(table: Table, plant: str | None) -> None:
     blank = pd.Series(None, index=table.values.index, dtype=object)
     table.values["plant"] = table.values.get("plant", blank).fillna(tidy(plant or "") or DEFAULT_PLANT)
     table.values["tag"] = table.values.get("tag", blank)
-    for row in table.values.index[table.values["tag"].isna()].tolist():
+    for row in table.values.index[blanks(table.values["tag"].to_numpy())].tolist():
         if not table.is_faulty(row, table.block.tag_column):
             table.fault(row, "tag", Message("intake.no_tag"))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,6 +18,7 @@ from millaudit.catalog.notice_rows import (
     replace_notices,
     store_known_tables,
 )
+from millaudit.common.blanks import blanks
 from millaudit.common.files import StrPath, base_name, path_key
 from millaudit.common.messages import LANGUAGES, Label, Message, Translatable, located, say
 from millaudit.common.places import Place
@@ -111,19 +113,19 @@ def notices_by_file(batch: Batch, summary: LoadSummary) -> dict[str, list[Notice
 class _Listing:
     """What one file lists of one plant and kind."""
 
-    def __init__(self, file: str, plant: str, kind: str, in_inbox: bool) -> None:
-        self.file, self.parts = file, list[pd.DataFrame]()
-        self.now = KnownTable(path_key(file), plant, kind, in_inbox, {})
+    def __init__(self, file: str, now: KnownTable) -> None:
+        self.file, self.now, self.tables = file, now, list[Table]()
 
-    def add(self, table: Table, rows: pd.DataFrame) -> None:
-        self.parts.append(rows)
+    def add(self, table: Table) -> None:
+        self.tables.append(table)
         sheet = self.now.sheets.setdefault(table.block.grid.sheet or "", {"fields": [], "own": [], "lost": {}})
-        sheet["fields"] = sorted({*sheet["fields"], *map(str, rows.columns)} - _NO_FIELDS)
+        sheet["fields"] = sorted({*sheet["fields"], *map(str, table.values.columns.tolist())} - _NO_FIELDS)
         sheet["own"] = sorted({*sheet["own"], *table.extras})
 
-    @property
+    @cached_property
     def keys(self) -> pd.Index:
-        rows = pd.concat([part[["plant", "tag"]] for part in self.parts])
+        parts = (table.values.loc[table.values["plant"] == self.now.plant, ["plant", "tag"]] for table in self.tables)
+        rows = pd.concat(parts).dropna(subset="tag")
         return asset_keys(rows["plant"], rows["tag"])
 
     def lists_all(self, stored: Inventory) -> bool:
@@ -162,9 +164,11 @@ class _Listing:
 def _listings(batch: Batch, in_inbox: bool) -> list[_Listing]:
     found: dict[tuple[str, str, str], _Listing] = {}
     for table in batch.tables:
-        for plant, rows in table.values.dropna(subset="tag").groupby("plant", sort=False):
-            key = (table.block.grid.file, str(plant), table.kind.name)
-            (found.get(key) or found.setdefault(key, _Listing(*key, in_inbox))).add(table, rows)
+        file, path, kind = table.block.grid.file, path_key(table.block.grid.file), table.kind.name
+        for plant in pd.unique(table.values["plant"].to_numpy()[~blanks(table.values["tag"].to_numpy())]):
+            if (file, plant, kind) not in found:
+                found[file, plant, kind] = _Listing(file, KnownTable(path, plant, kind, in_inbox, {}))
+            found[file, plant, kind].add(table)
     return list(found.values())
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from millaudit.common.arrays import follow
+from millaudit.common.blanks import as_objects, blanks
 from millaudit.common.messages import Message, refuse, suggestion
 from millaudit.common.names import identities, identity, words
 from millaudit.schema.kinds import COMMON, KINDS, Kind
@@ -35,7 +36,7 @@ def asset_keys(plants: "pd.Series[Any]", tags: "pd.Series[Any]") -> pd.Index:
     codes, names = pd.factorize(plants.to_numpy(dtype=object))
     starts = np.array([f"{identity(name)}\x1f" for name in (*names, "")], dtype=object)
     texts, keys = tags.to_numpy(dtype=object), starts[codes]
-    filled = pd.notna(texts)
+    filled = ~blanks(texts)
     keys[filled] += np.array(identities(texts[filled].tolist()), dtype=object)
     index: pd.Index = pd.Index(keys, dtype=object, name="key", copy=False)
     return index
@@ -63,8 +64,8 @@ def typed_frame(kind: Kind, frame: pd.DataFrame) -> pd.DataFrame:
         if name in kind.fields and kind.fields[name].numeric:
             columns[name] = frame[name].astype(float).to_numpy() if name in frame else np.full(len(frame), np.nan)
         else:
-            cells = frame[name].to_numpy(dtype=object, na_value=None) if name in frame else None  # type: ignore[call-overload]
-            columns[name] = pd.Series(np.full(len(frame), None) if cells is None else cells, frame.index, dtype=object)
+            cells = as_objects(np.asarray(frame[name])) if name in frame else np.full(len(frame), None)
+            columns[name] = pd.Series(cells, frame.index, dtype=object, copy=False)
     return pd.DataFrame(columns, index=frame.index)
 
 
@@ -100,7 +101,7 @@ class Inventory:
         ]
         assets = pd.concat(parts)
         for link, position in LINKS.items():
-            linked, positions = assets[link].notna().to_numpy(), np.full(len(assets), -1, dtype=np.intp)
+            linked, positions = ~blanks(assets[link].to_numpy()), np.full(len(assets), -1, dtype=np.intp)
             positions[linked] = assets.index.get_indexer(asset_keys(assets["plant"][linked], assets[link][linked]))
             assets[position] = positions
         return assets

@@ -1,4 +1,7 @@
-"""Finding the files of a load and opening each by its content, since suffixes lie."""
+"""Finding the files of a load and opening each by its content, since suffixes lie.
+
+The reader of a format is imported when a file of that format is met.
+"""
 
 import io
 import zipfile
@@ -10,14 +13,9 @@ from millaudit.common.files import StrPath, file_error, printable
 from millaudit.common.messages import Message, MillauditError, Translatable, located
 from millaudit.intake.readers.delimited import read_delimited
 from millaudit.intake.readers.encodings import decode
-from millaudit.intake.readers.excel_xml import read_excel_xml
 from millaudit.intake.readers.grid import Grid, file_refusal
-from millaudit.intake.readers.html_tables import read_html
 from millaudit.intake.readers.limits import check_archive, check_bytes, check_cells
 from millaudit.intake.readers.mhtml import is_mhtml, read_mhtml
-from millaudit.intake.readers.ods import read_ods
-from millaudit.intake.readers.xlsx import read_xlsx
-from millaudit.intake.readers.xlsx_package import Package
 
 _SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".htm", ".html", ".xml"}
 _SUFFIXES |= {".mht", ".mhtml", ".fods"}
@@ -53,6 +51,10 @@ def find_files(paths: Iterable[StrPath], notices: list[Translatable]) -> list[Fo
 
 
 def _read_archive(content: bytes, file: str) -> list[Grid] | None:
+    from millaudit.intake.readers.ods import read_ods
+    from millaudit.intake.readers.xlsx import read_xlsx
+    from millaudit.intake.readers.xlsx_package import Package
+
     archive = zipfile.ZipFile(io.BytesIO(content))
     check_archive(archive, file)
     package = Package(archive)
@@ -63,6 +65,10 @@ def _read_archive(content: bytes, file: str) -> list[Grid] | None:
 
 
 def _read_markup(text: str, file: str, css: str = "") -> list[Grid]:
+    from millaudit.intake.readers.excel_xml import read_excel_xml
+    from millaudit.intake.readers.html_tables import read_html
+    from millaudit.intake.readers.ods import read_ods
+
     start = text[:8000].lower()
     if "urn:schemas-microsoft-com:office:spreadsheet" in start and "<html" not in start:
         return read_excel_xml(io.StringIO(text.lstrip()), file)
@@ -103,5 +109,6 @@ def read_grids(path: Path) -> list[Grid]:
     if grids is None:
         raise file_refusal(file, "intake.not_a_table")
     for grid in grids:
-        check_cells(grid.cells, file, grid.sheet)
+        if grid.lengths is None:  # the reader of text files has seen to its own
+            check_cells(grid.cells, file, grid.sheet)
     return grids

@@ -8,13 +8,16 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from millaudit.common.places import Place
 from millaudit.intake.readers.grid import Grid, as_cells, file_refusal
-from millaudit.intake.readers.limits import LONGEST_CELL, check_count, too_long
+from millaudit.intake.readers.limits import LONGEST_CELL, check_cells, check_count, too_long
 from millaudit.intake.tables.headers import known_header
 
 _SEPARATORS = (",", ";", "\t", "|")
+_MOST_EVEN_COLUMNS = 1000  # pandas is slow with more
 
 
 def _rows(text: str, separator: str, *, strict: bool = False) -> Iterator[list[str]]:
@@ -104,12 +107,36 @@ def _all_rows(text: str, separator: str, file: str) -> list[list[str]]:
     return rows
 
 
+def _even_cells(text: str, separator: str) -> NDArray[np.object_] | None:
+    """The cells of a text that needs no interpreting: no quotes, no padding, and as many cells in every line.
+
+    pandas reads those as `csv` does, and keeps equal cells as one object, which speeds all that follows.
+    """
+    if separator not in _SEPARATORS or not text.endswith("\n") or '"' in text or text.startswith("\ufeff"):
+        return None
+    content = (text.replace("\r\n", "\n") if "\r" in text else text).encode()
+    codes = np.frombuffer(content, dtype=np.uint8)
+    ends, gaps = np.flatnonzero(codes == ord("\n")), np.flatnonzero(codes == ord(separator))
+    counts, sizes = np.diff(np.searchsorted(gaps, ends), prepend=0), np.diff(ends, prepend=-1)
+    if b"\r" in content or not 0 < counts.min() == counts.max() < _MOST_EVEN_COLUMNS or sizes.max() > LONGEST_CELL:
+        return None
+    if any((codes[starts] == ord(" ")).any() for starts in (gaps + 1, ends - sizes + 1)):
+        return None
+    table = pd.read_csv(
+        io.BytesIO(content), sep=separator, header=None, dtype=object, na_filter=False, skip_blank_lines=False
+    )
+    return table.to_numpy(copy=True)
+
+
 def read_delimited(text: str, file: str) -> Grid:
     declared = re.match(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator(text)
-    check_count(max(text.count("\n"), text.count("\r")) - 1, text.count(separator), Place(file))
+    check_count(max(text.count("\n"), text.count("\r") if "\r" in text else 0) - 1, text.count(separator), Place(file))
+    if (cells := _even_cells(text, separator)) is not None:
+        check_count(len(cells), cells.size, Place(file))
+        return Grid(file, None, cells, separator=separator, lengths=np.full(len(cells), cells.shape[1], dtype=np.intp))
     if '"' in text:
         width = _usual_width(text, separator)
         rows = _all_rows(_quote_dittos(text, separator, width), separator, file)
@@ -121,4 +148,6 @@ def read_delimited(text: str, file: str) -> Grid:
     others = lengths[:-1][lengths[:-1] > 1]
     if len(others) > 1 and 1 < lengths[-1] < others.min() and not text.endswith(("\n", "\r")):
         raise file_refusal(file, "intake.cut_off", len(rows))
-    return Grid(file, None, as_cells(rows, file), separator=separator, lengths=lengths)
+    cells = as_cells(rows, file)
+    check_cells(cells, file, None)
+    return Grid(file, None, cells, separator=separator, lengths=lengths)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,13 @@ class Grid:
     def texts(self, row: int) -> list[str]:
         return [cell_text(cell) for cell in self.cells[row]]
 
+    def filled(self, rows: NDArray[np.intp]) -> NDArray[np.bool_]:
+        """Which cells of these rows are not blank. The rows are not copied, which would take longer than the look."""
+        first, last = rows.min(initial=len(self.cells)), rows.max(initial=0)
+        if last - first > 2 * len(rows):
+            return np.asarray(self.cells[rows] != "")
+        return np.asarray((self.cells[first : last + 1] != "")[rows - first])
+
     def merge_at(self, row: int, column: int) -> Merge | None:
         return next((m for m in self.merges if m.top <= row <= m.bottom and m.left <= column <= m.right), None)
 
@@ -115,7 +123,5 @@ def local_name(name: str) -> str:
 def as_cells(rows: Sequence[Sequence[Any]], file: str, sheet: str | None = None) -> NDArray[np.object_]:
     width = max(map(len, rows), default=0)
     check_extent(len(rows), width, sum(map(len, rows)), Place(file, sheet))
-    cells = np.empty((len(rows), width), dtype=object)
-    if width:
-        cells[:] = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
-    return cells
+    padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
+    return np.fromiter(chain.from_iterable(padded), object, len(rows) * width).reshape(len(rows), width)

@@ -34,7 +34,8 @@ def _shape(tag: str) -> str:
 def _lone_headings(block: Block, terms: Terms) -> list[int]:
     """The rows with nothing but a text in the tag's column, where that text is unlike the tags around it."""
     cells, rows = block.grid.cells, block.rows
-    lone = ((cells[rows] != "").sum(axis=1) == 1) & (cells[rows, block.tag_column] != "")
+    filled = block.grid.filled(rows)
+    lone = (filled.sum(axis=1) == 1) & filled[:, block.tag_column]
     if not lone.any() or lone.all():
         return []
     tags = list(map(cell_text, cells[rows[~lone][:2000], block.tag_column]))

@@ -33,7 +33,7 @@ def kinds_named(text: str, vocabulary: Vocabulary, terms: Terms) -> list[Kind]:
 
 def _of_rows(block: Block, rows: NDArray[np.intp], without: Heading | None = None) -> Block:
     """Some rows of a block, without the columns in which they have nothing."""
-    filled = (block.grid.cells[rows] != "").any(axis=0)
+    filled = np.asarray(block.grid.filled(rows).any(axis=0))
     headings = [h for h in block.headings if h is not without and (filled[h.column] or h.column == block.tag_column)]
     return replace(block, rows=rows, headings=headings)
 

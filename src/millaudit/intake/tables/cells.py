@@ -8,7 +8,6 @@ from datetime import date, time, timedelta
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from millaudit.common import units
@@ -17,6 +16,7 @@ from millaudit.common.names import all_tidy, fold, tidy, words
 from millaudit.common.numerals import converted, parse_quantity, show_number, show_quantity, split_quantity
 from millaudit.intake.readers.grid import Formatted, Unusable, cell_text
 from millaudit.intake.tables.cell_ranges import Ends, parse_range
+from millaudit.intake.tables.distinct import all_texts, by_value
 from millaudit.schema.kinds import COMMON, Field
 
 _MISSING = re.compile(
@@ -29,6 +29,7 @@ _PLAIN_NUMBERS = re.compile(r"(?:(?:\d{1,15}(?:\.\d{1,20})?)?\n)*+", re.ASCII)
 _AMBIGUOUS = re.compile(r"^[1-9]\d{0,2}[.,]\d{3}(?![\d.,])", re.ASCII | re.MULTILINE)
 _BARE = re.compile(r"(?:[^a-zA-Z]|\b(?:a|al|to|y|and|de|entre|from|between|hasta|di[aá]m?)\b)*\d ?[ØøφΦ⌀]?")
 KEPT_AS_TEXT = re.compile('="(.*)"')  # as exports write a text that a spreadsheet would turn into a number
+_FREE = ("name", "area")  # fields in which any text stands for itself
 _MOMENTS = (date, time, timedelta)
 
 
@@ -38,15 +39,6 @@ class Parsed:
     faults: dict[int, Translatable] = field(default_factory=dict)  # by position in the column
     bare: bool = False  # whether some number came with no unit at all
     ranges: NDArray[np.float64] | None = None  # the two ends of each cell that holds a range; its value is blank
-
-
-def _distinct(cells: NDArray[np.object_]) -> tuple[NDArray[np.intp], list[Any], set[type]]:
-    types = set(map(type, cells))
-    if bool in types:
-        # True equals 1, so it has to go before equal cells are taken as one.
-        cells = np.array([str(c).upper() if isinstance(c, bool) else c for c in cells], dtype=object)
-    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-    return codes, distinct.tolist(), types
 
 
 def _each(cells: list[Any], read: Callable[[Any], Any], faults: dict[int, Translatable]) -> Iterator[Any]:
@@ -61,6 +53,8 @@ def _each(cells: list[Any], read: Callable[[Any], Any], faults: dict[int, Transl
 
 
 def _by_row(codes: NDArray[np.intp], faults: dict[int, Translatable]) -> dict[int, Translatable]:
+    if not faults:
+        return {}
     return {row: faults[int(codes[row])] for row in np.flatnonzero(np.isin(codes, list(faults))).tolist()}
 
 
@@ -164,7 +158,7 @@ def _plain_numbers(distinct: list[Any], types: set[type], mark: str | None) -> N
 
 
 def parse_numbers(cells: NDArray[np.object_], declared: Field, header_unit: str, mark: str | None) -> Parsed:
-    codes, distinct, types = _distinct(cells)
+    codes, distinct, types = by_value(cells)
     faults: dict[int, Translatable] = {}
     numbers = _plain_numbers(distinct, types, mark)
     if numbers is None:
@@ -192,7 +186,7 @@ def parse_numbers(cells: NDArray[np.object_], declared: Field, header_unit: str,
 
 def _text(cell: Any, declared: Field) -> str | None:
     text = cell_text(cell)
-    free = declared.name in ("name", "area")
+    free = declared.name in _FREE
     if isinstance(cell, _MOMENTS) and not free:
         raise refuse("intake.date_in_text", text=cell)
     if quoted := KEPT_AS_TEXT.fullmatch(text):
@@ -211,18 +205,18 @@ def _text(cell: Any, declared: Field) -> str | None:
     raise refuse("intake.unknown_choice", text=text, choices=labels, hint=suggestion(text.lower(), spellings))
 
 
-def _plain_texts(texts: list[str]) -> bool:
+def _plain_texts(texts: list[str], declared: Field) -> bool:
     """Whether a column holds nothing but blanks and texts that `_text` would leave as they are."""
     joined = "\0".join(["", *filter(None, texts), ""])
-    return '="' not in joined and all_tidy(texts) and not _ONE_MISSING.search(joined)
+    return '="' not in joined and all_tidy(texts) and (declared.name in _FREE or not _ONE_MISSING.search(joined))
 
 
 def parse_texts(cells: NDArray[np.object_], declared: Field) -> Parsed:
     # Tags and names nearly all differ, so nothing is saved by looking for equal ones.
     unlike = declared.name in COMMON and declared.name not in ("plant", "area")
-    if unlike and set(map(type, listed := cells.tolist())) == {str} and _plain_texts(listed):
+    if unlike and all_texts(cells) and _plain_texts(cells.tolist(), declared):
         return Parsed(np.where(cells == "", None, cells), {})  # type: ignore[call-overload]
-    codes, distinct, _ = _distinct(cells)
+    codes, distinct, _ = by_value(cells)
     faults: dict[int, Translatable] = {}
     texts = np.array(list(_each(distinct, lambda cell: _text(cell, declared), faults)), dtype=object)
     return Parsed(texts[codes], _by_row(codes, faults))
@@ -248,5 +242,5 @@ def _extra(cell: Any, header_unit: str, mark: str | None) -> str | tuple[float, 
 
 def parse_extras(cells: NDArray[np.object_], header_unit: str, mark: str | None) -> NDArray[np.object_]:
     """A column of the plant's own: each cell as text, or as a number and its unit. Nothing in it is refused."""
-    codes, distinct, _ = _distinct(cells)
+    codes, distinct, _ = by_value(cells)
     return np.fromiter((_extra(cell, header_unit, mark) for cell in distinct), object, len(distinct))[codes]

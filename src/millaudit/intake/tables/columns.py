@@ -135,7 +135,7 @@ def map_columns(block: Block, kind: Kind, vocabulary: Vocabulary, own: Container
             result.found[-1] = replace(previous, unit_column=heading.column)
             continue
         found = found or _by_unit_alone(heading, block, known)
-        empty = not (block.grid.cells[block.rows, heading.column] != "").any()
+        empty = not found and not (block.grid.cells[block.rows, heading.column] != "").any()
         if found:
             declared, unit = found
             if not declared.numeric or (not declared.unit and not units.is_unit(unit)):

@@ -43,7 +43,7 @@ def _repeat_in_column(grid: Grid, rows: NDArray[np.intp], column: int, header: s
 
 def repeat_dittos(grid: Grid, rows: NDArray[np.intp], headers: list[str]) -> None:
     """Put in the place of each ditto mark among these rows the cell of the row before."""
-    if len(rows) and not DITTOS.isdisjoint(grid.cells[rows[0] : rows[-1] + 1].ravel().tolist()):
+    if len(rows) and not DITTOS.isdisjoint(grid.cells[rows[0] : rows[-1] + 1].ravel("K").tolist()):
         for column, header in enumerate(headers):
             if not DITTOS.isdisjoint(grid.cells[rows, column].tolist()):
                 _repeat_in_column(grid, rows, column, header)

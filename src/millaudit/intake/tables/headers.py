@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from millaudit.common import units
 from millaudit.common.names import fold, tidy
+from millaudit.intake.readers.grid import cell_text
 from millaudit.schema.in_force import current_schema
 from millaudit.schema.kinds import Field
 
@@ -67,6 +68,13 @@ def names_one_of(header: str, names: frozenset[str]) -> bool:
     if _beginnings(names).isdisjoint((start[:1], start[:2], start[:3])):
         return False
     return any(fold(reading.name) in names for reading in readings(header))
+
+
+def any_names_one_of(cells: list[object], names: frozenset[str]) -> bool:
+    """Whether any cell of a row names one. Its figures, which are most of a table, are not even made texts."""
+    digits = _digits_unused(names)
+    others = (cell for cell in cells if not (isinstance(cell, str) and cell[:1] in digits))
+    return any(names_one_of(cell_text(cell), names) for cell in others)
 
 
 def known_header(cell: object) -> bool:

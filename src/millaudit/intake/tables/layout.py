@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from millaudit.common.names import fold, tidy
 from millaudit.intake.readers.grid import Grid
+from millaudit.intake.tables.distinct import by_shape
 from millaudit.intake.tables.dittos import repeat_dittos
-from millaudit.intake.tables.headers import bare_unit, known_header, names_one_of, stated_units
+from millaudit.intake.tables.headers import any_names_one_of, bare_unit, known_header, names_one_of, stated_units
 from millaudit.intake.tables.note_rows import find_notes, wordy_rows
 from millaudit.intake.tables.panels import split_panels
 
@@ -111,11 +112,12 @@ def _block(grid: Grid, above: list[int], header: int, tag_column: int, body: NDA
 def _later_headers(
     grid: Grid, first: list[str], rows: NDArray[np.intp], column: int, tags: frozenset[str]
 ) -> list[int]:
+    codes, shapes = by_shape(grid.cells[rows, column])
+    rows = rows[np.array([not shape[-1:].isdigit() for shape in shapes], dtype=bool)[codes]]
     codes, distinct = pd.factorize(grid.cells[rows, column])
-    wordy = [c for c, cell in enumerate(distinct) if isinstance(cell, str) and not cell[-1:].isdigit()]
-    named = [code for code in wordy if known_header(distinct[code]) or fold(distinct[code]) in tags]
+    named = [code for code, cell in enumerate(distinct) if known_header(cell) or fold(cell) in tags]
     # A table that is shifted sideways has anything, or nothing, in the column of the first one's tags.
-    unnumbered = wordy_rows(grid, rows[np.isin(codes, wordy)])
+    unnumbered = wordy_rows(grid, rows)
     in_place = set(rows[np.isin(codes, named)].tolist())
     return [
         row
@@ -135,7 +137,8 @@ def find_blocks(grid: Grid, tag_headers: Collection[str], *, timed: bool = False
     tag_headers = frozenset(tag_headers)
     filled = np.asarray(grid.cells != "", dtype=bool)
     rows = np.flatnonzero(filled.any(axis=1))
-    starts = [row for row in rows[:_ROWS_SEARCHED].tolist() if _tag_column(grid.texts(row), tag_headers) is not None]
+    naming = (row for row in rows[:_ROWS_SEARCHED].tolist() if any_names_one_of(grid.cells[row].tolist(), tag_headers))
+    starts = [row for row in naming if _tag_column(grid.texts(row), tag_headers) is not None]
     if not starts:
         return []
     # A form's own "Código | FR-01" above the table is no header: it names next to nothing else.

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from millaudit.common.messages import MillauditError
 from millaudit.common.numerals import split_quantity
 from millaudit.intake.readers.grid import Formatted, Grid
+from millaudit.intake.tables.distinct import by_shape
 
 _TOTAL_WORD = r"(?:gran |grand )?(?:sub[ -]?)?(?:total(?:es|s)?|suma|sum|(?P<mean>promedio|average))"
 _TOTAL = re.compile(rf"{_TOTAL_WORD}(?:$|[ :.(=](?!\d+$))", re.IGNORECASE)
@@ -102,11 +103,16 @@ def _is_note(grid: Grid, row: int, tag_column: int, spans: list[NDArray[np.intp]
     return False
 
 
+def _odd_tags(tags: NDArray[np.object_]) -> NDArray[np.bool_]:
+    """Which cells of a column of tags are blank, ruled, or start as a remark does."""
+    codes, shapes = by_shape(tags)
+    odd = [bool(_ANY_LABEL.match(shape.strip()) or not shape.strip("-=_:+ \xa0")) for shape in shapes]
+    return np.array(odd, dtype=bool)[codes]
+
+
 def find_notes(grid: Grid, rows: NDArray[np.intp], tag_column: int, filled: NDArray[np.bool_]) -> list[int]:
     """Those of a table's rows that are no assets."""
-    codes, tags = pd.factorize(grid.cells[rows, tag_column])
-    odd = [isinstance(tag, str) and bool(_ANY_LABEL.match(tag.strip()) or not tag.strip("-=_:+ \xa0")) for tag in tags]
-    doubtful = np.array(odd, dtype=bool)[codes] | (filled[rows].sum(axis=1) == 1)
+    doubtful = _odd_tags(grid.cells[rows, tag_column]) | (filled[rows].sum(axis=1) == 1)
     sure = rows[~doubtful]
     last_sure = sure.max(initial=-1)
     notes: list[int] = []

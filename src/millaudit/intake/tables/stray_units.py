@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from millaudit.common import units
@@ -61,13 +60,12 @@ def _around(block: Block) -> list[str]:
 
 def _units_within(block: Block, columns: list[Column]) -> list[str]:
     """The units that a note sets from within the table: alone in a row, or in a margin or a column of remarks."""
-    cells = block.grid.cells[block.rows]
-    filled = np.asarray(cells != "", dtype=bool)
+    cells, filled = block.grid.cells, block.grid.filled(block.rows)
     lone = filled.sum(axis=1) == 1
-    texts = set(cells[lone][filled[lone]].tolist())
+    texts = set(cells[block.rows[lone]][filled[lone]].tolist())
     for column in columns:
         if column.field is None and (not column.header or fold(column.header) in REMARK_HEADERS):
-            texts.update(cells[:, column.position].tolist())
+            texts.update(cells[block.rows, column.position].tolist())
     texts |= {
         heading.own
         for heading in block.headings
