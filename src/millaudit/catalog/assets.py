@@ -1,6 +1,7 @@
 """Reading the inventory as any load left it, and storing changes to it."""
 
 import json
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -9,14 +10,24 @@ import pandas as pd
 from numpy.typing import NDArray
 from sqlalchemy import Connection, func, insert, select, update
 
-from millaudit.catalog.database import close_rows, in_lots, insert_columns, insert_frame, new_ids, read_frame
+from millaudit.catalog.database import (
+    Columns,
+    close_rows,
+    in_lots,
+    insert_columns,
+    insert_frame,
+    new_ids,
+    read_frame,
+    read_lots,
+)
 from millaudit.catalog.field_storage import FieldReader, Reader, store_fields
-from millaudit.catalog.machines import VERSION_KIND, as_of, read_assets, read_chosen
+from millaudit.catalog.machines import VERSION_KIND, as_of, asset_columns, chosen_versions
 from millaudit.catalog.models import Asset, AssetVersion, Load, Plant, Source
 from millaudit.catalog.new_fields import with_new_fields, without_replaced
+from millaudit.common.arrays import Rows
 from millaudit.common.blanks import blanks
 from millaudit.common.names import identities, identity
-from millaudit.schema.inventory import JSON_COLUMNS, LINKS, Inventory, asset_keys, typed_frame
+from millaudit.schema.inventory import JSON_COLUMNS, LINKS, Inventory, asset_keys, frame_of
 from millaudit.schema.kinds import KINDS
 from millaudit.schema.own_columns import dumped
 
@@ -32,51 +43,64 @@ def plant_ids(connection: Connection) -> dict[str, int]:
     return dict(connection.execute(select(Plant.c.name, Plant.c.id).order_by(Plant.c.key)).all())
 
 
-def _with_fields(connection: Connection, read: Reader, versions: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Versions, of which `version_id` and `kind` are known, as a frame for each kind with all that was stored."""
-    fields, parent, driver = FieldReader(connection, read), Asset.alias(), Asset.alias()
-    # A link keeps its tag when the other asset is retired, or is not among those read.
-    query = (
-        select(AssetVersion.c.id, AssetVersion.c.extra, AssetVersion.c.ranges, AssetVersion.c.simulated)
-        .add_columns(parent.c.tag.label("parent"), driver.c.tag.label("driven_by"))
-        .outerjoin(parent, parent.c.id == AssetVersion.c.parent_id)
-        .outerjoin(driver, driver.c.id == AssetVersion.c.driver_id)
-    )
-    shared, ids = read(query), pd.Index(versions["version_id"].to_numpy(dtype=np.int64))
-    shared = shared.iloc[pd.Index(shared.pop("id").to_numpy(dtype=np.int64)).get_indexer(ids)]
-    own = versions.drop(columns=["kind", *LINKS, *LINKS.values()], errors="ignore")
-    own = pd.concat([own, shared.set_axis(own.index)], axis=1)
-    codes, present = pd.factorize(versions["kind"].to_numpy())
-    frames = {}
+def _json_columns(read: Reader, ids: pd.Index) -> Columns:
+    """Few versions have any, so only those are read."""
+    texts = [AssetVersion.c[name] for name in JSON_COLUMNS]
+    query = select(AssetVersion.c.id, *texts).where(func.coalesce(*texts).is_not(None))
+    stored, columns = read(query, {"id": np.int64}), {name: np.full(len(ids), None) for name in JSON_COLUMNS}
+    if len(stored["id"]):
+        rows = ids.get_indexer(pd.Index(stored["id"]))
+        for name, cells in columns.items():
+            cells[rows] = stored[name]
+    return columns
+
+
+def _with_fields(
+    connection: Connection, read: Reader, versions: Columns, index: pd.Index
+) -> Iterator[tuple[str, Rows, pd.DataFrame]]:
+    """Versions, of which `version_id` and `kind` are known, by kind: their positions, and all that was stored."""
+    fields, ids = FieldReader(connection, read), pd.Index(versions["version_id"].astype(np.int64))
+    shared = versions | _json_columns(read, ids)
+    codes, present = pd.factorize(shared.pop("kind"))
     for name in dict.fromkeys([*(kind for kind in KINDS if kind in present), *present]):
-        chosen = codes == list(present).index(name)
-        rows = own[chosen]
-        columns, undeclared = fields.columns(KINDS[name], ids[chosen])
-        columns["extra"] = rows["extra"].to_numpy(copy=True)
+        rows = np.flatnonzero(codes == list(present).index(name))
+        columns, undeclared = fields.columns(KINDS[name], ids[rows])
+        columns |= {column: cells[rows].astype(object, copy=False) for column, cells in shared.items()}
         # The field of an absent module is read as a column of the plant's own, so that no load or export loses it.
         for row, values in undeclared.items():
             columns["extra"][row] = dumped(json.loads(columns["extra"][row] or "{}") | values)
-        stored = pd.DataFrame({of: pd.Series(cells, rows.index, dtype=cells.dtype) for of, cells in columns.items()})
-        frame = typed_frame(KINDS[name], pd.concat([rows.drop(columns="extra"), stored], axis=1))
-        frames[name] = with_new_fields(connection, KINDS[name], frame)
-    return frames
+        yield name, rows, with_new_fields(connection, KINDS[name], frame_of(KINDS[name], columns, index[rows]))
+
+
+def _versions(connection: Connection, assets: list[int], *columns: Any) -> dict[str, pd.DataFrame]:
+    """By kind, every version of these assets with its links, its fields and these columns."""
+    version, parent, driver = AssetVersion.c, Asset.alias(), Asset.alias()
+
+    def read(query: Any, types: Mapping[str, Any]) -> Columns:
+        return read_lots(connection, (query.where(version.asset_id.in_(lot)) for lot in in_lots(assets)), types)
+
+    query = (
+        select(version.id.label("version_id"), VERSION_KIND, *columns)
+        .add_columns(parent.c.tag.label("parent"), driver.c.tag.label("driven_by"))
+        .join_from(AssetVersion, Asset, Asset.c.id == version.asset_id)
+        .join(Source, Source.c.id == version.source_id)
+        .outerjoin(parent, parent.c.id == version.parent_id)
+        .outerjoin(driver, driver.c.id == version.driver_id)
+    )
+    versions = read(query, {})
+    kinds = _with_fields(connection, read, versions, pd.RangeIndex(len(versions["kind"])))
+    return {kind: frame for kind, _, frame in kinds}
 
 
 def read_versions(connection: Connection, asset: int) -> list[dict[str, Any]]:
     """Every version of one asset, oldest first: its `kind`, `file`, `from_load`, `to_load` and all its columns."""
-
-    def read(query: Any) -> pd.DataFrame:
-        return read_frame(connection, query.where(AssetVersion.c.asset_id == asset))
-
-    version = AssetVersion
-    query = select(version.c.id.label("version_id"), VERSION_KIND, version.c.name, version.c.area, Source.c.file)
-    query = query.add_columns(version.c.from_load, version.c.to_load).select_from(version)
-    versions = read(
-        query.join(Asset, Asset.c.id == version.c.asset_id).join(Source, Source.c.id == version.c.source_id)
+    version = AssetVersion.c
+    frames = _versions(
+        connection, [asset], version.name, version.area, Source.c.file, version.from_load, version.to_load
     )
     records = [
         {str(name): None if pd.isna(value) else value for name, value in record.items()} | {"kind": kind}
-        for kind, frame in _with_fields(connection, read, versions).items()
+        for kind, frame in frames.items()
         for record in frame.to_dict("records")
     ]
     return sorted(records, key=lambda record: record["version_id"])
@@ -84,21 +108,9 @@ def read_versions(connection: Connection, asset: int) -> list[dict[str, Any]]:
 
 def versions_of(connection: Connection, assets: list[int]) -> dict[str, pd.DataFrame]:
     """By kind, every version of those of these assets that have had several, with `asset_id` and `from_load`."""
-    version = AssetVersion
-    changed = list(
-        set(assets).intersection(connection.scalars(select(version.c.asset_id).where(version.c.to_load > 0)))
-    )
-    if not changed:
-        return {}
-
-    def read(query: Any) -> pd.DataFrame:
-        lots = [read_frame(connection, query.where(version.c.asset_id.in_(lot))) for lot in in_lots(changed)]
-        return pd.concat(lots, ignore_index=True)
-
-    query = select(version.c.id.label("version_id"), VERSION_KIND, version.c.asset_id, version.c.from_load)
-    return _with_fields(
-        connection, read, read(query.select_from(version).join(Asset, Asset.c.id == version.c.asset_id))
-    )
+    version = AssetVersion.c
+    changed = list(set(assets).intersection(connection.scalars(select(version.asset_id).where(version.to_load > 0))))
+    return _versions(connection, changed, version.asset_id, version.from_load) if changed else {}
 
 
 def add_sources(connection: Connection, places: list[tuple[str, str | None]], load: int | None) -> int:
@@ -111,6 +123,12 @@ def add_sources(connection: Connection, places: list[tuple[str, str | None]], lo
     return load
 
 
+def _tags(connection: Connection, assets: list[int]) -> list[str]:
+    queries = (select(Asset.c.id, Asset.c.tag).where(Asset.c.id.in_(lot)) for lot in in_lots(list(set(assets))))
+    tags = {asset: tag for query in queries for asset, tag in connection.execute(query)}
+    return [tags[asset] for asset in assets]
+
+
 def read_inventory(
     connection: Connection, *, load: int | None = None, plant: str | None = None, only: list[int] | None = None
 ) -> Inventory:
@@ -118,8 +136,20 @@ def read_inventory(
 
     Rows also carry `asset_id`, `version_id` and `from_load`.
     """
-    assets = read_assets(connection, load=load, plant=plant, only=only)
-    return Inventory(_with_fields(connection, lambda query: read_chosen(connection, query, load, plant, only), assets))
+    read = chosen_versions(connection, load, plant, only)
+    keys, assets = asset_columns(connection, read)
+    positions = {link: assets.pop(position) for link, position in LINKS.items()}
+    for link, ids in (("parent", assets.pop("parent_id")), ("driven_by", assets.pop("driver_id"))):
+        # A link keeps its tag when the other asset is retired, or is not among those read.
+        apart = np.flatnonzero((positions[link] < 0) & (ids > 0))
+        assets[link][apart] = _tags(connection, ids[apart].tolist())
+    kinds = list(_with_fields(connection, read, assets, keys))
+    if not kinds:
+        return Inventory({})
+    order, moved = np.concatenate([rows for _, rows, _ in kinds]), np.full(len(keys) + 1, -1, dtype=np.intp)
+    moved[order] = np.arange(len(order))
+    frames = {kind: frame for kind, _, frame in kinds}
+    return Inventory.linked(frames, {link: moved[of[order]] for link, of in positions.items()})
 
 
 def known_assets(connection: Connection, stored: Inventory) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Opening a catalog, and moving whole frames in and out of it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
@@ -19,9 +19,11 @@ from millaudit.common.arrays import listed
 from millaudit.common.files import StrPath, file_error
 from millaudit.common.messages import refuse
 
+Columns = dict[str, NDArray[Any]]
 DEFAULT_CATALOG = "millaudit.db"
 _IDS_AT_ONCE = 10_000  # well under what either database takes in one statement
-_ROWS_AT_ONCE = 20_000
+_READ_AT_ONCE = 250  # rows; so few stay in the processor's cache until they are columns
+_COPIED_AT_ONCE = 20_000
 
 
 def _has_content(path: Path) -> bool:
@@ -78,19 +80,34 @@ def transaction(db: StrPath | Address, *, write: bool = False, create: bool = Fa
         yield connection
 
 
+def read_columns(connection: Connection, query: Any, types: Mapping[str, Any]) -> Columns:
+    """Straight from the driver, for queries of numbers, texts and bytes. A column not among `types` is of objects."""
+    with connection.execute(query) as result:
+        names, cursor = list(map(str, result.keys())), result.cursor
+        record = np.dtype([(name, types.get(name, object)) for name in names])
+        lots = [np.array(rows, dtype=record) for rows in iter(lambda: cursor.fetchmany(_READ_AT_ONCE), [])]
+    return {name: np.concatenate([lot[name] for lot in lots or [np.empty(0, record)]]) for name in names}
+
+
+def read_lots(connection: Connection, queries: Iterable[Any], types: Mapping[str, Any]) -> Columns:
+    """The rows of one or more queries that have the same columns."""
+    first, *more = (read_columns(connection, query, types) for query in queries)
+    return {name: np.concatenate([lot[name] for lot in (first, *more)]) for name in first} if more else first
+
+
 def read_frame(connection: Connection, query: Any) -> pd.DataFrame:
     """Every column as objects, straight from the driver: for queries of numbers, texts and bytes."""
     with connection.execute(query) as result:
         names, cursor = list(result.keys()), result.cursor
-        lots = iter(lambda: cursor.fetchmany(_ROWS_AT_ONCE), [])
+        lots = iter(lambda: cursor.fetchmany(_READ_AT_ONCE), [])
         cells = np.fromiter(chain.from_iterable(chain.from_iterable(lots)), dtype=object)
     return pd.DataFrame(cells.reshape(-1, len(names)), columns=names, dtype=object, copy=False)
 
 
 def _insert_postgresql(cursor: Any, table: str, columns: Mapping[str, "pd.Series[Any]"]) -> None:
     with cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN") as copy:
-        for first in range(0, max(map(len, columns.values())), _ROWS_AT_ONCE):
-            lot = (listed(values.iloc[first : first + _ROWS_AT_ONCE]) for values in columns.values())
+        for first in range(0, max(map(len, columns.values())), _COPIED_AT_ONCE):
+            lot = (listed(values.iloc[first : first + _COPIED_AT_ONCE]) for values in columns.values())
             for row in zip(*lot, strict=True):
                 copy.write_row(row)
 

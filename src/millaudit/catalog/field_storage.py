@@ -6,16 +6,16 @@ So a new kind, field or choice needs no migration.
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sqlalchemy import Connection, delete, insert, select
+from sqlalchemy import Connection, Table, delete, func, insert, select
 
-from millaudit.catalog.database import insert_columns, new_ids
+from millaudit.catalog.database import Columns, insert_columns, new_ids, read_columns
 from millaudit.catalog.models import DETAILS, TYPED_COLUMNS, AssetVersion, FieldValue, StoredField, StoredKind
 from millaudit.common import units
 from millaudit.common.blanks import blanks
@@ -23,8 +23,8 @@ from millaudit.common.messages import Label, MillauditError
 from millaudit.schema.fields import Field, Kind, field_from
 from millaudit.schema.in_force import remember
 
-# Runs a query that joins `asset_version`, on the versions that are wanted.
-Reader = Callable[[Any], pd.DataFrame]
+# Runs a query that joins `asset_version`, on the versions that are wanted. It takes types as `read_columns` does.
+Reader = Callable[[Any, Mapping[str, Any]], Columns]
 
 
 def _fits(values: NDArray[Any], field: Field, takes: str | list[str] | None) -> NDArray[np.bool_]:
@@ -57,7 +57,7 @@ def _field_ids(connection: Connection, kind: str, fields: list[Field]) -> dict[s
     return {key[0]: ids[key] for key in wanted}
 
 
-def _value_rows(values: NDArray[Any], versions: NDArray[np.int64], field_id: int) -> dict[str, NDArray[Any]]:
+def _value_rows(values: NDArray[Any], versions: NDArray[np.int64], field_id: int) -> Columns:
     blank = np.full(len(values), np.nan)
     number, text = (blank, values) if values.dtype == object else (values, blank)
     return {"version_id": versions, "field_id": np.full(len(values), field_id), "number": number, "text": text}
@@ -120,29 +120,38 @@ class FieldReader:
     """Reads the fields of chosen versions, a kind at a time."""
 
     def __init__(self, connection: Connection, read: Reader) -> None:
-        self._read = read
+        self._connection, self._read = connection, read
         self._fields = stored_fields(connection)
         query = select(FieldValue).join(AssetVersion, AssetVersion.c.id == FieldValue.c.version_id)
-        rows = self._read(query).astype({"version_id": np.int64, "field_id": np.int64})
-        self._values = {int(str(number)): part for number, part in rows.groupby("field_id")}
+        self._values = read(query, {"version_id": np.int64, "field_id": np.int64, "number": float})
+        self._by_field = pd.Series(self._values["field_id"]).groupby(self._values["field_id"]).indices
 
-    def columns(self, kind: Kind, versions: pd.Index) -> tuple[dict[str, NDArray[Any]], dict[int, dict[str, Any]]]:
+    def _typed(self, table: Table, versions: pd.Index, columns: Columns) -> Columns:
+        """The table's rows for these versions, and perhaps others. A span of it is read far sooner than a join."""
+        query = select(table.c.version_id, *(table.c[name] for name in columns if name in table.c))
+        types = {"version_id": np.int64} | {name: values.dtype for name, values in columns.items()}
+        span = table.c.version_id.between(int(versions.min()), int(versions.max()))
+        if (self._connection.scalar(select(func.count()).where(span)) or 0) <= 2 * len(versions):
+            return read_columns(self._connection, query.where(span), types)
+        return self._read(query.join(AssetVersion), types)
+
+    def columns(self, kind: Kind, versions: pd.Index) -> tuple[Columns, dict[int, dict[str, Any]]]:
         """The kind's fields for these version ids; and by row, the values that no declared field can hold."""
-        columns: dict[str, NDArray[Any]] = {
+        columns: Columns = {
             name: np.full(len(versions), np.nan if field.numeric else None) for name, field in kind.fields.items()
         }
         if kind.name in DETAILS:
-            typed = self._read(select(DETAILS[kind.name]).join(AssetVersion))
-            rows = versions.get_indexer(pd.Index(typed["version_id"].to_numpy(dtype=np.int64)))
-            for name in columns.keys() & set(typed.columns):
-                columns[name][rows[rows >= 0]] = typed[name].to_numpy()[rows >= 0]
+            typed = self._typed(DETAILS[kind.name], versions, columns)
+            rows = versions.get_indexer(pd.Index(typed.pop("version_id")))
+            for name, values in typed.items():
+                columns[name][rows[rows >= 0]] = values[rows >= 0]
         undeclared: dict[int, dict[str, Any]] = {}
-        for number, part in self._values.items():
-            owner, stored = self._fields[number]
+        for number, part in self._by_field.items():
+            owner, stored = self._fields[int(str(number))]
             if owner != kind.name:
                 continue
-            rows = versions.get_indexer(pd.Index(part["version_id"]))
-            values = (part["number"].astype(float) if stored.numeric else part["text"]).to_numpy()[rows >= 0]
+            rows = versions.get_indexer(pd.Index(self._values["version_id"][part]))
+            values = self._values["number" if stored.numeric else "text"][part][rows >= 0]
             if stored.name in columns and (factor := _conversion(stored, kind.fields[stored.name])) is not None:
                 columns[stored.name][rows[rows >= 0]] = values * factor if stored.numeric else values
                 continue

@@ -1,16 +1,18 @@
 """The assets of a catalog without their fields, and which of them make one machine."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sqlalchemy import Connection, func, or_, select
+from sqlalchemy import Connection, Table, func, or_, select
 
-from millaudit.catalog.database import in_lots, read_frame
-from millaudit.catalog.field_storage import stored_fields
+from millaudit.catalog.database import Columns, in_lots, read_columns, read_lots
+from millaudit.catalog.field_storage import Reader, stored_fields
 from millaudit.catalog.models import Asset, AssetVersion, Plant, Source
+from millaudit.common.arrays import Rows
 from millaudit.common.names import identity
 from millaudit.schema.inventory import topmost
 
@@ -24,22 +26,58 @@ def as_of(load: int | None) -> Any:
     return _OPEN if load is None else (AssetVersion.c.from_load <= load) & or_(_OPEN, AssetVersion.c.to_load > load)
 
 
-def _looked_up(table: pd.DataFrame, ids: "pd.Series[Any]", name: str) -> NDArray[Any]:
-    return table[name].to_numpy()[pd.Index(table["id"].astype(np.int64)).get_indexer(pd.Index(ids.astype(np.int64)))]
+def _looked_up(connection: Connection, table: Table, ids: NDArray[np.int64]) -> tuple[Columns, Rows]:
+    """A small table, and the position of each of these ids in it."""
+    rows = read_columns(connection, select(table), {"id": np.int64})
+    return rows, pd.Index(rows["id"]).get_indexer(pd.Index(ids))
 
 
-def read_chosen(
-    connection: Connection, query: Any, load: int | None, plant: str | None, only: list[int] | None
-) -> pd.DataFrame:
-    """A query on versions, for those that a load left, of one plant or all, and of the assets with the ids `only`."""
-    query = query.where(as_of(load))
-    if plant is not None:
-        owner = Asset.alias()
-        query = query.where(AssetVersion.c.asset_id.in_(select(owner.c.id).join(Plant).where(Plant.c.name == plant)))
-    if only is None:
-        return read_frame(connection, query)
-    lots = (query.where(AssetVersion.c.asset_id.in_(lot)) for lot in in_lots(only or [0]))
-    return pd.concat([read_frame(connection, lot) for lot in lots], ignore_index=True)
+def chosen_versions(connection: Connection, load: int | None, plant: str | None, only: list[int] | None) -> Reader:
+    """Those that a load left, of one plant or all, and of the assets with the ids `only`."""
+
+    def read(query: Any, types: Mapping[str, Any]) -> Columns:
+        query = query.where(as_of(load))
+        if plant is not None:
+            owner = Asset.alias()
+            query = query.where(
+                AssetVersion.c.asset_id.in_(select(owner.c.id).join(Plant).where(Plant.c.name == plant))
+            )
+        if only is None:
+            return read_columns(connection, query, types)
+        lots = (query.where(AssetVersion.c.asset_id.in_(lot)) for lot in in_lots(only or [0]))
+        return read_lots(connection, lots, types)
+
+    return read
+
+
+def asset_columns(connection: Connection, read: Reader) -> tuple[pd.Index, Columns]:
+    """The keys and the columns of `read_assets`, and `parent_id` and `driver_id`, which are 0 where there is none."""
+    version = AssetVersion.c
+    numbers = [Asset.c.plant_id, *(func.coalesce(link, 0).label(link.key) for link in _LINKS), version.source_id]
+    query = (
+        select(Asset.c.key, Asset.c.tag, VERSION_KIND, version.name, version.area, version.asset_id, *numbers)
+        .add_columns(version.source_row.label("row"), version.from_load, version.id.label("version_id"))
+        .join(AssetVersion, version.asset_id == Asset.c.id)
+    )
+    rows = read(query, dict.fromkeys(("asset_id", "plant_id", "parent_id", "driver_id", "source_id"), np.int64))
+    if (np.diff(rows["asset_id"]) < 0).any():
+        order = np.argsort(rows["asset_id"])
+        rows = {name: values[order] for name, values in rows.items()}
+    ids, tags = pd.Index(rows["asset_id"]), np.append(rows["tag"], np.array([None]))
+    parents, drivers = (ids.get_indexer(pd.Index(rows[link.key])) for link in _LINKS)
+    plants, of_plant = _looked_up(connection, Plant, rows["plant_id"])
+    sources, of_source = _looked_up(connection, Source, rows["source_id"])
+    columns = {
+        "plant": plants["name"][of_plant],
+        **{name: rows[name] for name in ("tag", "name", "area", "kind", "row", "asset_id", "version_id", "from_load")},
+        "parent": tags[parents],
+        "driven_by": tags[drivers],
+        **{name: sources[name][of_source] for name in ("file", "sheet")},
+        "parent_position": parents,
+        "driver_position": drivers,
+        **{link.key: rows[link.key] for link in _LINKS},
+    }
+    return pd.Index((plants["key"] + "\x1f")[of_plant] + rows["key"], dtype=object, name="key", copy=False), columns
 
 
 def read_assets(
@@ -47,32 +85,9 @@ def read_assets(
 ) -> pd.DataFrame:
     """What `Inventory.assets` has, read without the fields of each kind."""
     stored_fields(connection)  # which makes the kinds of absent modules known
-    version = AssetVersion
-    query = (
-        select(Asset.c.key, Asset.c.plant_id, Asset.c.tag, VERSION_KIND, version.c.name, version.c.area, *_LINKS)
-        .add_columns(version.c.source_id, version.c.source_row.label("row"), version.c.asset_id, version.c.from_load)
-        .add_columns(version.c.id.label("version_id"))
-        .join(version, version.c.asset_id == Asset.c.id)
-    )
-    rows = read_chosen(connection, query, load, plant, only).astype({"asset_id": np.int64}).sort_values("asset_id")
-    plants, sources = read_frame(connection, select(Plant)), read_frame(connection, select(Source))
-    ids, tags = pd.Index(rows["asset_id"]), np.append(rows["tag"].to_numpy(), None)  # type: ignore[call-overload]
-    parents, drivers = (ids.get_indexer(pd.Index(rows[link.key].fillna(0).astype(np.int64))) for link in _LINKS)
-    keys = _looked_up(plants, rows["plant_id"], "key") + "\x1f" + rows["key"].to_numpy()
-    columns = {
-        "plant": _looked_up(plants, rows["plant_id"], "name"),
-        **{
-            name: rows[name].to_numpy()
-            for name in ("tag", "name", "area", "kind", "row", "asset_id", "version_id", "from_load")
-        },
-        "parent": tags[parents],
-        "driven_by": tags[drivers],
-        **{name: _looked_up(sources, rows["source_id"], name) for name in ("file", "sheet")},
-        "parent_position": parents,
-        "driver_position": drivers,
-    }
-    index = pd.Index(keys, dtype=object, name="key")
-    return pd.DataFrame({name: pd.Series(of, index, dtype=of.dtype) for name, of in columns.items()})
+    keys, columns = asset_columns(connection, chosen_versions(connection, load, plant, only))
+    series = {name: pd.Series(of, keys, dtype=of.dtype, copy=False) for name, of in columns.items()}
+    return pd.DataFrame(series, copy=False).drop(columns=[link.key for link in _LINKS])
 
 
 def same_machine(assets: pd.DataFrame, chosen: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -57,16 +57,32 @@ def fields_in(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame.columns if name not in SHARED and name not in _STORED]
 
 
+def frame_of(kind: Kind, columns: Mapping[str, NDArray[Any]], index: pd.Index) -> pd.DataFrame:
+    """A kind's frame from columns that are already as `typed_frame` leaves them. Those that are lacking are blank."""
+    series = {}
+    for name in dict.fromkeys([*SHARED, *kind.fields, *columns]):
+        numeric = name in kind.fields and kind.fields[name].numeric
+        cells = columns[name] if name in columns else np.full(len(index), np.nan if numeric else None)
+        series[name] = cells if numeric else pd.Series(cells, index, dtype=object, copy=False)
+    return pd.DataFrame(series, index=index)
+
+
 def typed_frame(kind: Kind, frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with every column of its kind: numbers as floats, the rest as objects with None for blank."""
-    columns: dict[str, Any] = {}
-    for name in dict.fromkeys([*SHARED, *kind.fields, *frame.columns]):
-        if name in kind.fields and kind.fields[name].numeric:
-            columns[name] = frame[name].astype(float).to_numpy() if name in frame else np.full(len(frame), np.nan)
-        else:
-            cells = as_objects(np.asarray(frame[name])) if name in frame else np.full(len(frame), None)
-            columns[name] = pd.Series(cells, frame.index, dtype=object, copy=False)
-    return pd.DataFrame(columns, index=frame.index)
+    numeric = {name for name, field in kind.fields.items() if field.numeric}
+    columns = {
+        str(name): values.astype(float).to_numpy() if name in numeric else as_objects(np.asarray(values))
+        for name, values in frame.items()
+    }
+    return frame_of(kind, columns, frame.index)
+
+
+def _shared(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    frames = frames or {"": pd.DataFrame(index=pd.Index([], dtype=object, name="key"), columns=SHARED)}
+    return pd.concat(
+        frame[[name for name in (*SHARED, *_STORED) if name in frame]].assign(kind=kind)
+        for kind, frame in frames.items()
+    )
 
 
 @dataclass(frozen=True)
@@ -86,6 +102,13 @@ class Inventory:
                 frames[kind] = typed_frame(KINDS[kind], frame)
         return cls(frames)
 
+    @classmethod
+    def linked(cls, frames: Mapping[str, pd.DataFrame], positions: Mapping[str, NDArray[np.intp]]) -> "Inventory":
+        """For a caller that knows where each of the `LINKS` leads, which spares `assets` the search."""
+        inventory = cls(frames)
+        vars(inventory)["assets"] = _shared(frames).assign(**{LINKS[link]: positions[link] for link in LINKS})
+        return inventory
+
     def frame(self, kind: str) -> pd.DataFrame:
         if kind in self.frames:
             return self.frames[kind]
@@ -94,12 +117,7 @@ class Inventory:
     @cached_property
     def assets(self) -> pd.DataFrame:
         """What all kinds share, in one frame, with each one's `kind` and its parent's and driver's position, or -1."""
-        frames = self.frames or {"": pd.DataFrame(index=pd.Index([], dtype=object, name="key"), columns=SHARED)}
-        parts = [
-            frame[[name for name in (*SHARED, *_STORED) if name in frame]].assign(kind=kind)
-            for kind, frame in frames.items()
-        ]
-        assets = pd.concat(parts)
+        assets = _shared(self.frames)
         for link, position in LINKS.items():
             linked, positions = ~blanks(assets[link].to_numpy()), np.full(len(assets), -1, dtype=np.intp)
             positions[linked] = assets.index.get_indexer(asset_keys(assets["plant"][linked], assets[link][linked]))

@@ -37,9 +37,12 @@ _ATTRIBUTE = re.compile(r"""(\w+)\s*=\s*["']([^"']*)""")
 
 
 def _styled(package: Package, wanted: Callable[[Style], bool]) -> bytes:
-    """A pattern for the attribute of a cell that has such a style; with no such style, it matches nothing."""
+    """A pattern for the attribute of a cell that has such a style; with no such style, it matches nothing.
+
+    That one starts with a byte that XML cannot hold, which a search rules out at once.
+    """
     numbers = "|".join(str(number) for number, style in enumerate(package.styles) if wanted(style))
-    return f's="(?:{numbers})"'.encode() if numbers else b"\\A(?!)"
+    return f's="(?:{numbers})"'.encode() if numbers else b"\0(?!)"
 
 
 def _is_special(style: Style) -> bool:
