@@ -10,7 +10,7 @@ import pytest
 import millaudit
 from fleet import make_fleet, write_csv
 from millaudit.api.audits import current_inventory
-from millaudit.engine import side_by_side
+from millaudit.engine import lots, side_by_side
 from millaudit.engine.running import audit_inventory
 from millaudit.intake.loading import read_files
 from millaudit.runs.stored_runs import audit_catalog
@@ -85,10 +85,10 @@ def test_the_first_few_in_rank_are_those_of_the_whole_ranking(papers):
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux shares an audit among processes")
 def test_lots_on_two_cores_and_a_process_that_dies_give_the_findings_of_one_batch(monkeypatch):
     inventory = read_files(write_csv(make_parts(96, 7), Path("fleet")))[0]
-    whole, first = told(audit_inventory(book(), inventory)), os.getpid()
-    monkeypatch.setattr(side_by_side, "LEAST_SHARE", 20)
-    monkeypatch.setattr(side_by_side, "MOST_A_LOT", 40)
-    monkeypatch.setattr(side_by_side, "_processes", lambda _: 2)
+    whole = told(audit_inventory(book(), inventory))
+    monkeypatch.setattr(lots, "LEAST_A_LOT", 20)
+    monkeypatch.setattr(lots, "MOST_A_LOT", 40)
+    monkeypatch.setattr(side_by_side, "_processes", lambda: 2)
     assert told(audit_inventory(book(), inventory)) == whole
-    monkeypatch.setattr(side_by_side, "_send", lambda *_: os.getpid() != first and os._exit(1))
+    monkeypatch.setattr(side_by_side, "_help", lambda _, claims, __: next(claims) is None or os._exit(1))
     assert told(audit_inventory(book(), inventory)) == whole

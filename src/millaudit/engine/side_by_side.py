@@ -1,82 +1,105 @@
-"""A large inventory's machines worked out on several cores. No machine's findings depend on another's."""
+"""The lots of a large inventory worked out on several cores."""
 
 import gc
 import multiprocessing
 import os
+import pickle
 import sys
+import tempfile
 import threading
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
-from multiprocessing.connection import Connection
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import IO
 
 import numpy as np
 import pandas as pd
 
-from millaudit.common.arrays import Truths
 from millaudit.engine.inputs import ResolvedInventory
-from millaudit.schema.inventory import topmost
+from millaudit.engine.lots import lots_of
 
-LEAST_SHARE = 5_000  # assets; under that, a process costs more than it saves
-MOST_A_LOT = 30_000  # assets, which bounds the memory
 _MOST_PROCESSES = 4
+_MOST_SHARED = 256  # lots: the number of each is a byte
 Work = Callable[[ResolvedInventory], pd.DataFrame]
+_OfLot = Callable[[int], pd.DataFrame]
 
 
-def _processes(resolved: ResolvedInventory) -> int:
+def _processes() -> int:
     """Only Linux can start a process that has the rules and the inventory already, and only with no other thread."""
     if sys.platform != "linux" or threading.active_count() > 1 or multiprocessing.current_process().daemon:
         return 1
-    return max(min(len(os.sched_getaffinity(0)), _MOST_PROCESSES, len(resolved.kinds) // LEAST_SHARE), 1)
+    return min(len(os.sched_getaffinity(0)), _MOST_PROCESSES)
 
 
-def _share(resolved: ResolvedInventory, work: Work, kept: Truths) -> pd.DataFrame:
-    """The findings of some whole machines, a lot at a time."""
-    count, tables = -(-int(kept.sum()) // MOST_A_LOT), []
-    lots = np.full(len(kept), -1)
-    lots[kept] = pd.factorize(topmost(resolved.inventory.assets)[kept])[0] % count
-    for lot in np.unique(lots[kept]):
-        table = work(resolved.only(lots == lot))
-        tables.append(table.assign(asset=np.flatnonzero(lots == lot)[table["asset"].to_numpy()]))
-        gc.collect()
-    return pd.concat(tables, ignore_index=True)
-
-
-def _send(pipe: Connection, resolved: ResolvedInventory, work: Work, kept: Truths) -> None:
-    # Whatever goes wrong here goes wrong again, and is reported, when the first process does this share itself.
+def _help(work: _OfLot, claims: Iterator[int], results: IO[bytes]) -> None:
+    # Whatever goes wrong here goes wrong again, and is reported, when the first process does the lot itself.
     with suppress(Exception, KeyboardInterrupt):
-        pipe.send(_share(resolved, work, kept))
+        for number in claims:
+            pickle.dump((number, work(number)), results, pickle.HIGHEST_PROTOCOL)
+            results.flush()
+
+
+def _received(results: IO[bytes]) -> Iterator[tuple[int, pd.DataFrame]]:
+    results.seek(0)
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(results)
+
+
+def _together(work: _OfLot, lots: int, processes: int) -> dict[int, pd.DataFrame]:
+    """Each process takes the next lot when it is free. Those of one that dies are left out."""
+    with ExitStack() as stack:
+        queue, inlet = os.pipe()
+        stack.callback(os.close, queue)
+        os.write(inlet, bytes(range(min(lots, _MOST_SHARED))))
+        os.close(inlet)
+        claims, others = map(ord, iter(lambda: os.read(queue, 1), b"")), []
+        with suppress(OSError), warnings.catch_warnings():
+            # NumPy's idle threads for linear algebra are made safe for a fork, and Python cannot know that.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            for _ in range(1, processes):
+                # A pipe would keep the other process waiting until this one had time to read it.
+                results = stack.enter_context(tempfile.TemporaryFile())
+                process = multiprocessing.get_context("fork").Process(target=_help, args=(work, claims, results))
+                process.start()
+                stack.callback(process.join)
+                stack.callback(process.kill)
+                others.append((process, results))
+        tables = {number: work(number) for number in claims}
+        for process, results in others:
+            process.join()
+            tables.update(_received(results))
+    return tables
+
+
+@contextmanager
+def _collecting_on_request() -> Iterator[None]:
+    """A collection then looks only at what the work made, and leaves a forked process the memory that it shares."""
+    enabled, frozen = gc.isenabled(), gc.get_freeze_count()
+    gc.disable()
+    gc.freeze()
+    try:
+        yield
+    finally:
+        if not frozen:
+            gc.unfreeze()
+        if enabled:
+            gc.enable()
 
 
 def shared_out(resolved: ResolvedInventory, work: Work) -> pd.DataFrame:
     """What `work` gives for the whole inventory, whose `asset` column holds positions in it."""
-    # A module that is not pure may compare its assets with one another.
-    if len(resolved.kinds) < 2 * LEAST_SHARE or not all(module.pure for module in resolved.book.modules.values()):
+    if len(lots := lots_of(resolved)) == 1:
         return work(resolved)
-    machines = pd.factorize(topmost(resolved.inventory.assets))[0]
-    count = min(_processes(resolved), machines.max() + 1)
-    turns = machines % count
-    others = []
-    try:
-        for turn in range(1, count):
-            context = multiprocessing.get_context("fork")
-            receiver, sender = context.Pipe(duplex=False)
-            process = context.Process(target=_send, args=(sender, resolved, work, turns == turn), daemon=True)
-            others.append((turn, process, receiver))
-            with sender, suppress(OSError), warnings.catch_warnings():
-                # NumPy's idle threads for linear algebra are made safe for a fork, and Python cannot know that.
-                warnings.simplefilter("ignore", DeprecationWarning)
-                process.start()
-        tables = [_share(resolved, work, turns == 0)]
-        for turn, _, receiver in others:
-            try:
-                tables.append(receiver.recv())
-            except (EOFError, OSError):
-                tables.append(_share(resolved, work, turns == turn))
-    finally:
-        for _, process, receiver in others:
-            receiver.close()
-            if process.pid is not None:
-                process.kill()
-                process.join()
+
+    def of_lot(number: int) -> pd.DataFrame:
+        kept = np.zeros(len(resolved.kinds), dtype=bool)
+        kept[lots[number]] = True
+        table = work(resolved.only(kept))
+        gc.collect()
+        return table.assign(asset=lots[number][table["asset"].to_numpy()])
+
+    with _collecting_on_request():
+        done = _together(of_lot, len(lots), count) if (count := min(_processes(), len(lots))) > 1 else {}
+        tables = [done[number] if number in done else of_lot(number) for number in range(len(lots))]
     return pd.concat(tables, ignore_index=True)
