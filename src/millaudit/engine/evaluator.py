@@ -8,7 +8,8 @@ from millaudit.engine.field_values import FieldValues
 from millaudit.engine.groups import AssetGroup
 from millaudit.engine.inputs import ResolvedInventory
 from millaudit.engine.ranges.deciding import over_ranges
-from millaudit.engine.scope import Computed, Scope
+from millaudit.engine.scope import Scope
+from millaudit.engine.symbols import Computed
 from millaudit.language.fix_binding import BoundFix
 from millaudit.language.rulebook import Rulebook
 from millaudit.language.spec import BoundSymbol, Rule

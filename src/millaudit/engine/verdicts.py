@@ -10,6 +10,7 @@ from millaudit.common import units
 from millaudit.common.arrays import Floats
 from millaudit.engine.compute import at_most
 from millaudit.engine.scope import Scope
+from millaudit.engine.symbols import checked
 from millaudit.engine.values import ALL, NONE, Flags, Value, every, flagged, informative, union, within
 from millaudit.language.formula import bounds
 from millaudit.language.spec import Rule
@@ -51,7 +52,7 @@ def judge(rule: Rule, scope: Scope) -> Verdicts:
     # Both sides count even if one is broken, so that nothing unknown hides behind a verdict.
     grave = [scope.evaluate(rule.fails_when)] if rule.fails_when else []
     whole = Value.of(None, scope.evaluate(rule.require), subject, *sides, *grave)
-    whole = scope.checked(whole, "", rule.valid, rule.notes if told else ())
+    whole = checked(scope, whole, "", rule.valid, rule.notes if told else ())
     shown = (within(informative(scope.value(name).flags), ~whole.unknown) for name in (rule.show if told else ()))
     # An unknown that is only printed has no say in the verdict.
     flags = union([whole.flags, *({f: rows for f, rows in of.items() if f[0] != "range"} for of in shown)])
