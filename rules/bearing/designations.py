@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from millaudit.plugin import reference_list
 
@@ -66,6 +66,11 @@ _DESIGNS = {
 }
 
 
+@lru_cache(maxsize=4096)
+def _first_like(pattern: str, suffixes: tuple[str, ...]) -> str:
+    return next((suffix for suffix in suffixes if re.fullmatch(pattern, suffix)), "")
+
+
 @dataclass(frozen=True)
 class Designation:
     family: str
@@ -77,7 +82,7 @@ class Designation:
     ordinary: bool = True  # nothing in it says that its ratings differ from the catalogue's
 
     def _suffix(self, pattern: str) -> str:
-        return next((suffix for suffix in self.suffixes if re.fullmatch(pattern, suffix)), "")
+        return _first_like(pattern, self.suffixes)
 
     @property
     def seal(self) -> str:
@@ -133,7 +138,7 @@ class Designation:
         # With seals, the wide self-aligning series have smaller balls.
         return [] if self.prefix or (self.family == "self_aligning" and self.seal) else [number]
 
-    @property
+    @cached_property
     def row(self) -> str | None:
         """Its name in the list of bearings; None if it is not there."""
         return next((name for name in self._spellings if self.ordinary and name in _listed()), None)

@@ -76,7 +76,9 @@ def described(designation: Texts) -> dict[str, NDArray[Any]]:
 
 def _candidates(choose: Callable[..., Iterable[Replacement]], designation: Texts | str, *figures: ArrayLike) -> Texts:
     """A row of names for each bearing. A fleet has few different ones, so each is worked out once."""
-    codes, cases = pd.MultiIndex.from_arrays(np.broadcast_arrays(texts(designation), *floats(*figures))).factorize()
+    columns = np.broadcast_arrays(texts(designation), *floats(*figures))
+    cases: dict[tuple[Any, ...], int] = {}
+    codes = [cases.setdefault(case, len(cases)) for case in zip(*(column.tolist() for column in columns), strict=True)]
     table = np.full((len(cases), _MOST_CANDIDATES), None, dtype=object)
     for row, (typed, *numbers) in enumerate(cases):
         if bearing := read_designation(typed):

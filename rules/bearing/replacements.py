@@ -9,6 +9,7 @@ from millaudit.plugin import reference_list
 
 from .designations import Designation, read_designation
 
+_FIGURES = ["outer_diameter", "width", "dynamic_rating", "grease_speed"]
 _MADE_WITH_SEALS = ("60", "62", "63", "68", "69", "32", "33")
 _LARGEST_SEALED = 100  # mm of bore: above it, seals are made to order
 # How much an adapter sleeve takes off a tapered bore, up to each bore, in mm.
@@ -42,7 +43,7 @@ def _listed(family: str) -> list[Replacement]:
     rows = table[table["family"] == family.replace("flanged", "cylindrical")]
     # Where both are listed, makers sell the reinforced design.
     rows = rows[~(rows["designation"] + "E").isin(rows["designation"])]
-    columns = (rows[name] for name in ("designation", "outer_diameter", "width", "dynamic_rating", "grease_speed"))
+    columns = (rows[name].tolist() for name in ("designation", *_FIGURES))
     return [
         Replacement(name, bearing, (outer, width), rating, speed)
         for name, outer, width, rating, speed in zip(*columns, strict=True)
@@ -71,29 +72,33 @@ def _is_made(new: Designation, old: Designation) -> bool:
     return not new.size.startswith("/") or new.bore >= 500 or new.size == old.size
 
 
-@cache
 def replacements(old: Designation, family: str = "") -> list[Replacement]:
     """Those of its own family, or of another one: by bore, and then from the smallest outer ring."""
+    # Most sizes of a family have the same ones.
+    if not (old.bore_suffix or old.size.startswith("/")):
+        old = replace(old, series="", size="", bore=max(old.bore, _LARGEST_SEALED) if old.seal else 0)
+    return _replacements(old, family or old.family)
+
+
+@cache
+def _replacements(old: Designation, family: str) -> list[Replacement]:
     found = []
-    for listed in _listed(family or old.family):
+    for listed in _listed(family):
         name = _trade_name(listed.bearing, old)
         if _is_made(listed.bearing, old) and (bearing := read_designation(name)) and bearing.row:
-            found.append(replace(listed, name=name, bearing=bearing))
+            found.append(Replacement(name, bearing, listed.envelope, listed.rating, listed.speed))
     return sorted(found, key=lambda one: (one.bearing.bore, one.envelope))
 
 
 def as_listed(bearing: Designation) -> Replacement:
     """Its own size, rating and speed; zeros if it is not listed."""
-    bearings = reference_list("bearings")
     if bearing.row is None:
         return Replacement("", bearing, (0, 0), 0, 0)
-    row = _rows()[bearing.row]
-    outer, width, rating, speed = (
-        float(bearings.table[name].iat[row]) for name in ("outer_diameter", "width", "dynamic_rating", "grease_speed")
-    )
+    outer, width, rating, speed = _figures()[bearing.row]
     return Replacement(bearing.row, bearing, (outer, width), rating, speed)
 
 
 @cache
-def _rows() -> dict[str, int]:
-    return {name: row for row, name in enumerate(reference_list("bearings").table["designation"])}
+def _figures() -> dict[str, list[float]]:
+    table = reference_list("bearings").table
+    return dict(zip(table["designation"], table[_FIGURES].to_numpy(dtype=float).tolist(), strict=True))

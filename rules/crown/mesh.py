@@ -115,28 +115,36 @@ class Mesh:
             found.append(np.angle(distance - reach * np.exp(1j * side)) - offset[:, None, :])
         return np.sort(np.nan_to_num(np.concatenate(found, axis=1).reshape(len(pin), -1), nan=np.pi), axis=1)
 
-    def _pair_at(self, phi: Floats) -> Indices:
-        """The pair of features in contact at each phi, by trying them all."""
-        rows, pairs = np.arange(len(phi))[:, None, None], np.arange(_APART)
-        own_phi, own_psi, distance, crank, driven_crank = self._linkage(rows, pairs, phi[:, :, None])
-        normal = np.arctan2(
-            -driven_crank * np.sin(own_psi) - crank * np.sin(own_phi),
-            distance - driven_crank * np.cos(own_psi) - crank * np.cos(own_phi),
-        )
-        psi = own_psi - self.shape.offset[rows, _DRIVEN[pairs]]
-        touching = np.ones(normal.shape, dtype=bool)
-        for feature, angle in ((_DRIVER[pairs], phi[:, :, None]), (_DRIVEN[pairs], psi)):
-            first, last = self.shape.normals[rows, feature], self.shape.normals[rows, feature + 1]
+    def _pair_at(self, rows: Indices, phi: Floats) -> Indices:
+        """The pair of features in contact at a phi of each of these rows, by trying them all."""
+        cranks, offsets, radii = (of[rows] for of in self.shape[:3])
+        own_phi, links = phi[:, None] + offsets, radii[:, :, None] + radii[:, None, :]
+        own_psi = driven_angle(
+            own_phi[:, :, None], self.distance[rows, None, None], cranks[:, :, None], cranks[:, None, :], links
+        )[:, _DRIVER[:-1], _DRIVEN[:-1]]
+        # Only the pairs whose link reaches can touch.
+        place, pair = np.nonzero(~np.isnan(own_psi))
+        own_psi, row, driver, driven = own_psi[place, pair], rows[place], _DRIVER[pair], _DRIVEN[pair]
+        x, y = ((cranks * of(own_phi))[place, driver] for of in (np.cos, np.sin))
+        crank = cranks[place, driven]
+        normal = np.arctan2(-crank * np.sin(own_psi) - y, self.distance[row] - crank * np.cos(own_psi) - x)
+        touching = np.ones(len(place), dtype=bool)
+        for feature, angle in ((driver, phi[place]), (driven, own_psi - offsets[place, driven])):
+            first, last = self.shape.normals[row, feature], self.shape.normals[row, feature + 1]
             touching &= (first - (normal - angle)) % (2 * np.pi) <= first - last
-        return np.where(touching.any(axis=2), touching.argmax(axis=2), _APART)
+        found = np.full(len(rows), _APART)
+        np.minimum.at(found, place[touching], pair[touching])
+        return found
 
     @cached_property
     def stretches(self) -> tuple[Floats, Indices]:
         """Where the contact of one tooth pair changes, and the features in contact before, between and after."""
         edges = self._changes()
-        pairs = self._pair_at((edges[:, 1:] + edges[:, :-1]) / 2)
         # Two edges that coincide leave a stretch too short to judge; it goes with the one before it.
-        judged = np.where(np.diff(edges, axis=1) > 1e-9, np.arange(pairs.shape[1]), 0)
+        long = np.diff(edges, axis=1) > 1e-9
+        long[:, 0] = True
+        pairs, judged = np.full(long.shape, _APART), np.where(long, np.arange(long.shape[1]), 0)
+        pairs[long] = self._pair_at(np.nonzero(long)[0], ((edges[:, 1:] + edges[:, :-1]) / 2)[long])
         pairs = np.take_along_axis(pairs, np.maximum.accumulate(judged, axis=1), axis=1)
         pairs = np.pad(pairs, ((0, 0), (1, 1)), constant_values=_APART)
         real = pairs[:, 1:] != pairs[:, :-1]

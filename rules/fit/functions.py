@@ -32,8 +32,10 @@ def fit_limits(fit: Any, diameter: ArrayLike) -> FitLimits:
     """
     names, size = np.broadcast_arrays(texts(fit), *floats(diameter))
     limits = np.full((4, len(size)), np.nan)
-    for name, rows in pd.Series(size).groupby(names).indices.items():
+    codes, distinct = pd.factorize(names)
+    for code, name in enumerate(distinct):
         if parsed := parse_fit(str(name)):
+            rows = np.flatnonzero(codes == code)
             hole, shaft, stated = parsed
             sizes = size[rows] if stated is None else np.where(np.isclose(size[rows], stated), stated, np.nan)
             limits[:, rows] = [*deviations(hole, sizes), *deviations(shaft, sizes)]

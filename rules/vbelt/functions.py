@@ -11,12 +11,14 @@ from millaudit.plugin import TEXT, Floats, Texts, floats, function, texts
 
 from . import sizes
 from .designations import Designation, read_designation, trade_name
-from .tables import ARC_FACTORS, LENGTH_FACTORS, SECTIONS, SERVICE_FACTORS, of_section
+from .tables import ARC_FACTORS, LENGTH_FACTORS, SECTIONS, SERVICE_FACTORS, of_section, of_sections, section_rows
 
 PURE = True
 MOST_BELTS = 12
 _UNREAD = Designation("", None, None, False, "")
 _SUPPLEMENTS = ("a_i_1.01_1.05", "a_i_1.06_1.26", "a_i_1.27_1.57", "a_i_over_1.57")
+_TRADITIONAL_ARCS = np.vstack([ARC_FACTORS.dropna()[["D_minus_d_over_C", "c1_traditional"]], [1.6, 0.6]]).T
+_SERVICE = {duty: (of.min(), of.max()) for duty, of in SERVICE_FACTORS.iterrows()}
 _PULLEY_PAIR = {"pulley_diameter": "mm", "driven_diameter": "mm"}
 
 
@@ -109,23 +111,22 @@ def centrifugal_constant(section: ArrayLike) -> Floats:
 @function(TEXT, "", gives="")
 def rating_constant(section: ArrayLike, number: ArrayLike) -> Floats:
     """K1, K2, K3 or K4 of the section's rating."""
-    return np.asarray(np.choose(floats(number)[0].astype(int) - 1, [of_section(section, f"K{n}") for n in "1234"]))
+    return np.asarray(np.choose(floats(number)[0].astype(int) - 1, of_sections(section, "K1", "K2", "K3", "K4")))
 
 
 @function(TEXT, "", gives="kW")
 def ratio_supplement(section: ArrayLike, ratio: ArrayLike) -> Floats:
     """What a belt gains at 1000 rpm by bending less round the larger pulley."""
     band = np.searchsorted([1.005, 1.055, 1.265, 1.575], floats(ratio)[0])
-    return np.asarray(np.choose(band, [0.0, *(of_section(section, column) for column in _SUPPLEMENTS)]))
+    return np.asarray(np.choose(band, [0.0, *of_sections(section, *_SUPPLEMENTS)]))
 
 
 @function(TEXT, "mm", "rpm", gives="")
 def is_tabulated(section: ArrayLike, diameter: ArrayLike, speed: ArrayLike) -> Floats:
     """1 if the section's rating table covers this smaller pulley and its speed, else 0."""
     diameter, speed = (values.round(6) for values in floats(diameter, speed))
-    inside = (of_section(section, "d_from_mm") <= diameter) & (diameter <= of_section(section, "d_to_mm"))
-    inside &= (of_section(section, "rpm_from") <= speed) & (speed <= of_section(section, "rpm_to"))
-    return inside.astype(float)
+    least, most, slowest, fastest = of_sections(section, "d_from_mm", "d_to_mm", "rpm_from", "rpm_to")
+    return np.asarray((least <= diameter) & (diameter <= most) & (slowest <= speed) & (speed <= fastest), dtype=float)
 
 
 @function("", gives="")
@@ -138,8 +139,7 @@ def arc_factor(spread: ArrayLike) -> Floats:
 @function("", gives="")
 def traditional_arc_factor(spread: ArrayLike) -> Floats:
     """The lower c1 of other makers. Its last step is carried on, to 0.60 at the end of Optibelt's table."""
-    table = ARC_FACTORS.dropna()
-    spreads, factors = [*table["D_minus_d_over_C"], 1.6], [*table["c1_traditional"], 0.6]
+    spreads, factors = _TRADITIONAL_ARCS
     return np.asarray(np.interp(floats(spread)[0].round(9), spreads, factors, right=np.nan))
 
 
@@ -147,7 +147,7 @@ def traditional_arc_factor(spread: ArrayLike) -> Floats:
 def length_factor(section: ArrayLike, datum_length: ArrayLike) -> Floats:
     """Optibelt's c3. A longer belt than it lists gains no more; a shorter one loses faster than in any section."""
     (length,) = floats(datum_length)
-    own, factor = SECTIONS.index.get_indexer(pd.Index(texts(section), dtype=object)), np.full(length.shape, np.nan)
+    own, factor = section_rows(section), np.full(length.shape, np.nan)
     for position in np.unique(own[own >= 0]):
         these, (lengths, factors) = own == position, LENGTH_FACTORS[SECTIONS.index[position]]
         factor[these] = np.interp(length[these], lengths, factors) * np.minimum(length[these] / lengths[0], 1) ** 0.25
@@ -156,12 +156,12 @@ def length_factor(section: ArrayLike, datum_length: ArrayLike) -> Floats:
 
 @function(TEXT, gives="")
 def least_service_factor(duty: ArrayLike) -> Floats:
-    return SERVICE_FACTORS.min(axis=1).reindex(texts(duty)).to_numpy(dtype=float)
+    return _for_each_text(duty, lambda text: _SERVICE.get(text, [np.nan])[0])
 
 
 @function(TEXT, gives="")
 def greatest_service_factor(duty: ArrayLike) -> Floats:
-    return SERVICE_FACTORS.max(axis=1).reindex(texts(duty)).to_numpy(dtype=float)
+    return _for_each_text(duty, lambda text: _SERVICE.get(text, [np.nan])[-1])
 
 
 @function("mm", gives="mm")

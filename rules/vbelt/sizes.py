@@ -7,7 +7,7 @@ import numpy as np
 from millaudit.plugin import Floats, Texts, texts
 
 from .designations import trade_name
-from .tables import INCH, LENGTH_FACTORS, SECTIONS, of_section
+from .tables import INCH, LENGTH_FACTORS, SECTIONS, of_section, section_rows
 
 # Our own lists of datum diameters: the preferred numbers R20 for the smaller pulley and R40 for its mate.
 _R20 = np.array([10, 11.2, 12.5, 14, 16, 18, 20, 22.4, 25, 28, 31.5, 35.5, 40, 45, 50, 56, 63, 71, 80, 90])
@@ -60,8 +60,9 @@ def belt_for(section: Texts, driver: Floats, driven: Floats, distance: Floats) -
     distance = np.maximum(distance, 0.7 * (driver + driven))
     wanted = 2 * distance + np.pi * (driver + driven) / 2 + (driven - driver) ** 2 / (4 * distance)
     names = np.full(section.shape, None, dtype=object)
-    for name, lengths in _LENGTHS.items():
-        these = (section == name) & (wanted >= 0.75 * lengths[0]) & (wanted <= 1.25 * lengths[-1])
+    rows = section_rows(section.ravel()).reshape(section.shape)
+    for row, (name, lengths) in enumerate(_LENGTHS.items()):
+        these = (rows == row) & (wanted >= 0.75 * lengths[0]) & (wanted <= 1.25 * lengths[-1])
         names[these] = _NAMES[name][np.searchsorted((lengths[1:] + lengths[:-1]) / 2, wanted[these])]
     return names
 
@@ -70,7 +71,7 @@ def _distance_between_sections(section: Texts) -> Floats:
     """How great a change each section is: by what it carries, and more if it is of another family."""
     capacity = np.log(SECTIONS["K1"].to_numpy())
     family = SECTIONS["number_gives"].to_numpy(dtype=object)
-    own = SECTIONS.index.get_indexer(section.tolist())[:, None]
+    own = section_rows(section)[:, None]
     # Classical belts give way to the metric wedge belts, which every store has, sooner than to 3V, 5V and 8V.
     foreign = np.where(family == family[own], 0, np.where(family == "outside", 0.9, 0.15))
     return np.asarray(0.6 * np.abs(capacity - capacity[own]) + foreign)

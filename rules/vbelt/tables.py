@@ -1,8 +1,10 @@
 """Optibelt's tables, by section. The equations that use them are in the TOML files."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from millaudit.plugin import Floats, read_table, texts
 
@@ -29,9 +31,24 @@ SECTIONS = _sections()
 LENGTH_FACTORS = _length_factors()  # by section: datum lengths in mm, and their factors
 ARC_FACTORS = read_table(__file__, "arc_factors.csv")
 SERVICE_FACTORS = read_table(__file__, "service_factors.csv").set_index("duty")
+_ROWS = {name: row for row, name in enumerate(SECTIONS.index)}
+
+
+def section_rows(section: ArrayLike) -> NDArray[np.intp]:
+    """The row of each section in `SECTIONS`; -1 for a name that is none."""
+    codes, names = pd.factorize(texts(section))
+    return np.array([*(_ROWS.get(name, -1) for name in names), -1], dtype=np.intp)[codes]
+
+
+@cache
+def _figures(columns: tuple[str, ...]) -> Floats:
+    return np.vstack([SECTIONS[list(columns)].to_numpy(dtype=float), np.full(len(columns), np.nan)]).T
+
+
+def of_sections(section: ArrayLike, *columns: str) -> Floats:
+    """A row for each column, with its figure for each section; NaN for a name that is none."""
+    return _figures(columns).take(section_rows(section), axis=1)
 
 
 def of_section(section: ArrayLike, column: str) -> Floats:
-    """A column's figure for each section; NaN for a name that is none."""
-    figures = np.append(SECTIONS[column].to_numpy(dtype=float), np.nan)
-    return figures[SECTIONS.index.get_indexer(pd.Index(texts(section), dtype=object))]
+    return np.asarray(of_sections(section, column)[0])
