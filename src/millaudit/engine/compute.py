@@ -1,25 +1,24 @@
-"""Computing a parsed formula over whole columns."""
+"""A parsed formula as a function that computes it over whole columns."""
 
 import ast
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, reduce
-from typing import Any
+from itertools import pairwise
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from millaudit.common import units
-from millaudit.common.arrays import TEXT
-from millaudit.engine.values import Mask, Value, every, union, within
-from millaudit.language.formula import CONSTANTS, OF_AN_INPUT, PLAIN_FUNCTIONS
+from millaudit.engine.calls import call
+from millaudit.engine.values import ALL, NONE, Mask, Value, but, either, simplest, union, within
+from millaudit.language.formula import CONSTANTS, OF_AN_INPUT, PLAIN_FUNCTIONS, names_of, parse
 from millaudit.language.functions import Function
 from millaudit.results.detail import NOT_FINITE
 
 # Converting units disturbs the last digits, and a part exactly at its limit must not fail for that.
 TOLERANCE = 1e-10
-_RETRIES = 2000
 
 _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -31,90 +30,104 @@ _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
 _OF_ONE = PLAIN_FUNCTIONS | {"sqrt": np.sqrt, "abs": np.abs}
 
 
+class Symbols(Protocol):
+    """What a formula is computed on."""
+
+    count: int
+    functions: Mapping[str, Function]
+
+    def value(self, name: str) -> Value: ...
+
+    def of_input(self, asked: str, name: str) -> Value:
+        """`given`, `least` or `most` of a symbol."""
+
+    def term(self, term: "Term") -> Value: ...
+
+
+Formula = Callable[[Symbols], Value]
+Numbers = tuple[tuple[str, str], ...]  # of an empirical formula: the symbols that it takes as plain numbers, and units
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Term:
+    """A comparison or a call. Those that are written alike are one, so that it is computed once for all formulas."""
+
+    names: frozenset[str]
+    compute: Formula
+
+
 def at_most(a: Any, b: Any) -> Mask:
-    return a <= b + TOLERANCE * np.maximum(np.abs(a), np.abs(b))
+    return a <= b + TOLERANCE * abs(b)
+
+
+def at_least(a: Any, b: Any) -> Mask:
+    return a >= b - TOLERANCE * abs(b)
 
 
 _COMPARISONS: dict[type, Callable[[Any, Any], Mask]] = {
     ast.LtE: at_most,
-    ast.GtE: lambda a, b: at_most(b, a),
-    ast.Lt: lambda a, b: ~at_most(b, a),
+    ast.GtE: at_least,
+    ast.Lt: lambda a, b: ~at_least(a, b),
     ast.Gt: lambda a, b: ~at_most(a, b),
-    ast.Eq: lambda a, b: at_most(a, b) & at_most(b, a),
-    ast.NotEq: lambda a, b: ~(at_most(a, b) & at_most(b, a)),
+    ast.Eq: lambda a, b: at_most(a, b) & at_least(a, b),
+    ast.NotEq: lambda a, b: ~(at_most(a, b) & at_least(a, b)),
 }
 
 
-def is_text(data: Any) -> bool:
-    return bool(np.asarray(data).dtype.kind in "OU")
+def _is_text(data: Any) -> bool:
+    return data is None or isinstance(data, str) or data.dtype.kind == "O"
 
 
-def _compare(op: ast.cmpop, a: Value, b: Value) -> Value:
-    if is_text(a.data):
-        same = np.asarray(np.asarray(a.data, dtype=object) == np.asarray(b.data, dtype=object))
-        return Value.of(same if isinstance(op, ast.Eq) else ~same, a, b)
-    result = Value.of(_COMPARISONS[type(op)](a.data, b.data), a, b)
-    result.flag("error", NOT_FINITE, ~(np.isfinite(a.data + b.data) | result.unknown))
-    return result
+def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr, numbers: Numbers) -> Formula:
+    first, second, compare = _compiled(left, numbers), _compiled(right, numbers), _COMPARISONS[type(op)]
+    # A symbol is finite wherever it is known.
+    unchecked = [side for side, node in enumerate((left, right)) if not isinstance(node, ast.Name | ast.Constant)]
+
+    def compute(symbols: Symbols) -> Value:
+        sides = a, b = first(symbols), second(symbols)
+        result = Value.of(NONE, a, b)
+        if result.unknown is ALL:
+            return result
+        if _is_text(a.data):
+            same = simplest(np.asarray(a.data == b.data))
+            result.data = same if isinstance(op, ast.Eq) else ~same
+            return result
+        result.data = simplest(compare(a.data, b.data))
+        for side in unchecked:
+            result.flag("error", NOT_FINITE, but(~simplest(np.isfinite(sides[side].data)), result.unknown))
+        return result
+
+    return compute
 
 
 def _connect(a: Value, b: Value, decisive: bool) -> Value:
     """`a or b` if the decisive truth is True, else `a and b`: one side may settle it with the other unknown."""
     by_a, by_b = a.holds(decisive), b.holds(decisive)
-    settled = by_a | by_b
-    flags = union([within(a.flags, by_a | ~by_b), within(b.flags, ~by_a)])
-    return Value(settled == decisive, (a.unknown | b.unknown) & ~settled, flags)
+    settled = either(by_a, by_b)
+    flags = a.flags and within(a.flags, ~but(by_b, by_a))
+    if b.flags:
+        flags = union((flags, within(b.flags, ~by_a)))
+    return Value(settled if decisive else ~settled, but(either(a.unknown, b.unknown), settled), flags)
 
 
-def blank(unit: str, shape: int | tuple[int, ...]) -> NDArray[Any]:
-    return np.full(shape, None, dtype=object) if unit == TEXT else np.full(shape, np.nan)
+def _connected(parts: list[Formula], decisive: bool) -> Formula:
+    def compute(symbols: Symbols) -> Value:
+        result = parts[0](symbols)
+        for part in parts[1:]:
+            if result.holds(decisive) is ALL:
+                break
+            result = _connect(result, part(symbols), decisive)
+        return result
+
+    return compute
 
 
-def invoke(function: Function, arguments: list[NDArray[Any]], rows: NDArray[np.intp]) -> dict[str, NDArray[Any]]:
-    """Call a module's function on some rows, from and to base units. A single result is named ""."""
-    given = zip(arguments, function.takes, strict=True)
-    answer = function.call(*(data[rows] if unit == TEXT else data[rows] / units.size(unit) for data, unit in given))
-    if isinstance(function.gives, str):
-        parts = {"": (answer, function.gives)}
-    else:
-        named = answer if isinstance(answer, Mapping) else answer._asdict()
-        parts = {name: (named[name], unit) for name, unit in function.gives.items()}
-    results = {}
-    for name, (data, unit) in parts.items():
-        results[name] = np.asarray(data, object) if unit == TEXT else np.asarray(data, float) * units.size(unit)
-        if results[name].shape[:1] != rows.shape:
-            raise ValueError(f"shape {results[name].shape} for {len(rows)} rows")
-    return results
+def _applied(function: Callable[[Any], Any], operand: Formula) -> Formula:
+    def compute(symbols: Symbols) -> Value:
+        value = operand(symbols)
+        return Value(function(value.data), value.unknown, value.flags)
 
-
-def _call(name: str, function: Function, arguments: list[Value], count: int) -> Value:
-    gives = {"": function.gives} if isinstance(function.gives, str) else function.gives
-    data = {part: blank(unit, count) for part, unit in gives.items()}
-    result = Value.of(data.get("", data), *arguments)
-    for argument in arguments:
-        if not is_text(argument.data):
-            result.flag("error", NOT_FINITE, ~np.isfinite(argument.data) & ~result.unknown)
-    columns = [np.broadcast_to(argument.data, count) for argument in arguments]
-    pending = [np.flatnonzero(~np.broadcast_to(result.unknown, count))]
-    crashes: dict[str, NDArray[np.bool_]] = {}
-    attempts = 0
-    while pending:
-        if not len(rows := pending.pop()):
-            continue
-        attempts += 1
-        try:
-            for part, values in invoke(function, columns, rows).items():
-                data[part][rows] = values
-        except (Exception, SystemExit) as error:
-            # Halving finds the rows that crash it, so that the others still get their verdict.
-            if len(rows) > 1 and attempts < _RETRIES:
-                pending += np.array_split(rows, 2)
-            else:
-                cause = f"{name}: {type(error).__name__}: {error}"[:300]
-                crashes.setdefault(cause, np.zeros(count, dtype=bool))[rows] = True
-    for cause, crashed in crashes.items():
-        result.flag("error", cause, crashed)
-    return result
+    return compute
 
 
 _Arithmetic = Callable[[list[Any]], Any]
@@ -150,49 +163,59 @@ def _arithmetic(node: ast.expr, operands: dict[object, tuple[int, ast.expr]]) ->
 
 
 @cache
-def _prepared(node: ast.expr) -> tuple[_Arithmetic, list[ast.expr]]:
-    operands: dict[object, tuple[int, ast.expr]] = {}
-    return _arithmetic(node, operands), [operand for _, operand in operands.values()]
+def _term(written: str, numbers: Numbers) -> Formula:
+    node = ast.parse(written, mode="eval").body
+    compute: Formula
+    match node:
+        case ast.Compare(left=left, ops=[op], comparators=[right]):
+            compute = _comparison(left, op, right, numbers)
+        case ast.Call(func=ast.Name(id=asked), args=[ast.Name(id=name)]) if asked in OF_AN_INPUT:
+            compute = operator.methodcaller("of_input", asked, name)
+        case ast.Call(func=ast.Name(id=name), args=nodes):
+            arguments = [_compiled(argument, numbers) for argument in nodes]
+
+            def compute(symbols: Symbols) -> Value:
+                return call(name, symbols.functions[name], [of(symbols) for of in arguments], symbols.count)
+
+    return operator.methodcaller("term", Term(frozenset(names_of(node)), compute))
 
 
-@dataclass(frozen=True)
-class Calculator:
-    count: int
-    symbol: Callable[[str], Value]
-    of_input: Callable[[str, str], Value]  # `given`, `least` or `most` of a symbol
-    functions: Mapping[str, Function]
+def _operand(node: ast.expr, numbers: Numbers) -> Formula:
+    match node:
+        case ast.Name(id=name):
+            symbol = operator.methodcaller("value", name)
+            if (unit := dict(numbers).get(name)) is None:
+                return symbol
+            return _applied(lambda data: data / units.size(unit), symbol)
+        case ast.Constant(value=text):
+            return lambda _: Value(text)
+        case ast.Attribute(value=owner, attr=part):
+            return _applied(operator.itemgetter(part), _compiled(owner, numbers))
+        case ast.UnaryOp(operand=inner):
+            return _applied(operator.invert, _compiled(inner, numbers))
+        case ast.BoolOp(op=connective, values=parts):
+            return _connected([_compiled(part, numbers) for part in parts], isinstance(connective, ast.Or))
+        case ast.Compare(left=left, ops=[_, _, *_] as ops, comparators=others):
+            pairs = zip(ops, pairwise([left, *others]), strict=True)
+            links = [_operand(ast.Compare(a, [op], [b]), numbers) for op, (a, b) in pairs]
+            return lambda symbols: reduce(lambda a, b: _connect(a, b, False), [link(symbols) for link in links])
+    return _term(ast.unparse(node), numbers)
 
-    def value(self, node: ast.expr) -> Value:
-        arithmetic, operands = _prepared(node)
-        if operands and operands[0] is node:
-            return self._operand(node)
-        parts = [self._operand(operand) for operand in operands]
+
+def _compiled(node: ast.expr, numbers: Numbers) -> Formula:
+    found: dict[object, tuple[int, ast.expr]] = {}
+    arithmetic, nodes = _arithmetic(node, found), [operand for _, operand in found.values()]
+    operands = [_operand(operand, numbers) for operand in nodes]
+    if nodes == [node]:
+        return operands[0]
+
+    def compute(symbols: Symbols) -> Value:
+        parts = [operand(symbols) for operand in operands]
         return Value.of(arithmetic([part.data for part in parts]), *parts)
 
-    def _operand(self, node: ast.expr) -> Value:
-        match node:
-            case ast.Name(id=name):
-                return self.symbol(name)
-            case ast.Constant(value=text):
-                return Value(text)
-            case ast.Attribute(value=owner, attr=part):
-                record = self.value(owner)
-                return Value.of(record.data[part], record)
-            case ast.UnaryOp(operand=inner):
-                a = self.value(inner)
-                return Value.of(np.logical_not(a.data), a)
-            case ast.BoolOp(op=connective, values=[first, *others]):
-                result, decisive = self.value(first), isinstance(connective, ast.Or)
-                for other in others:
-                    if every(result.holds(decisive)):
-                        break
-                    result = _connect(result, self.value(other), decisive)
-                return result
-            case ast.Compare(left=left, ops=ops, comparators=others):
-                sides = [self.value(side) for side in (left, *others)]
-                return reduce(lambda a, b: _connect(a, b, False), map(_compare, ops, sides, sides[1:]))
-            case ast.Call(func=ast.Name(id=asked), args=[ast.Name(id=name)]) if asked in OF_AN_INPUT:
-                return self.of_input(asked, name)
-            case ast.Call(func=ast.Name(id=name), args=nodes):
-                return _call(name, self.functions[name], [self.value(argument) for argument in nodes], self.count)
-        raise TypeError(ast.unparse(node))
+    return compute
+
+
+@cache
+def compiled(formula: str | ast.expr, numbers: Numbers = ()) -> Formula:
+    return _compiled(parse(formula) if isinstance(formula, str) else formula, numbers)

@@ -9,31 +9,45 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from millaudit.common.arrays import TEXT, Floats, Rows, Truths
-from millaudit.engine.compute import blank
+from millaudit.engine.calls import blank
 from millaudit.results.provenance import Origin
 from millaudit.schema.kinds import Field
 
 # Two ends this near each other differ by rounding alone.
 _SAME = 1e-9
+_ODD, _ANOTHER_ODD = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9)
+Signature = NDArray[np.uint64]  # a number for each row that stands for its values
 
 
 def blanks(declared: Field, count: int) -> NDArray[Any]:
     return blank(declared.unit if declared.numeric else TEXT, count)
 
 
-def hashed(values: NDArray[Any]) -> NDArray[np.uint64]:
-    """The same number for the same value, in any array."""
+def hashed(values: NDArray[Any]) -> Signature:
+    """The same number for the same value, in any array, with its bits well mixed."""
     if values.dtype == object:
         return np.fromiter(map(hash, values.tolist()), np.int64, len(values)).view(np.uint64)
-    return np.where(values == values, values, -1e300).astype(float).view(np.uint64)
+    found = np.where(values == values, values, -1e300).astype(float, copy=False).view(np.uint64)
+    found ^= found >> np.uint64(32)
+    found *= _ODD
+    found ^= found >> np.uint64(29)
+    return found
 
 
-def combined(parts: Iterable[NDArray[np.uint64]], count: int) -> NDArray[np.uint64]:
+def combined(parts: Iterable[Signature], count: int) -> Signature:
     found = np.zeros(count, dtype=np.uint64)
     for part in parts:
-        found = (found ^ part ^ (part >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
-        found ^= found >> np.uint64(29)
+        found *= _ODD
+        found += part
     return found
+
+
+def alike(keys: NDArray[Any]) -> tuple[Rows, Rows]:
+    """For each row a number that it shares with those of the same key, and the first row of each number."""
+    numbers, seen = pd.factorize(keys)
+    first = np.full(len(seen), len(keys))
+    np.minimum.at(first, numbers, np.arange(len(keys)))
+    return numbers, first
 
 
 @dataclass
@@ -85,23 +99,23 @@ class FieldValues:
         if origin is None:
             self.remarks |= {key: rows & taken for key, rows in other.remarks.items()}
 
-    def signature(self) -> NDArray[np.uint64]:
-        if self.values.dtype == object:
+    def signature(self) -> Signature:
+        if self.high is None:
             return hashed(self.values)
-        return combined([hashed(self.values), hashed(self.most)], len(self.values))
+        return hashed(self.values) + hashed(self.high) * _ANOTHER_ODD * self.ranged
 
     def copy(self) -> "FieldValues":
         return FieldValues(self.values, self.high, dict(self.origins), dict(self.remarks), self._filled)
 
     def take(self, rows: Rows, *, told: bool = True) -> "FieldValues":
         """Some rows; without their origins and remarks unless they are to be `told`."""
-        return FieldValues(
-            self.values[rows],
-            None if self.high is None else self.high[rows],
-            {key: mask[rows] for key, mask in self.origins.items() if told},
-            {key: mask[rows] for key, mask in self.remarks.items() if told},
-            self.filled[rows],
-        )
+        found = FieldValues(self.values[rows], None if self.high is None else self.high[rows])
+        if self.values.dtype == object:
+            found._filled = self.filled[rows]
+        if told:
+            found.origins = {key: mask[rows] for key, mask in self.origins.items()}
+            found.remarks = {key: mask[rows] for key, mask in self.remarks.items()}
+        return found
 
     def at(self, rows: Rows) -> "FieldValues":
         """The values alone of these rows, blank where a row is -1."""

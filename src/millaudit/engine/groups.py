@@ -1,9 +1,9 @@
 """Assets of one kind as rules see them: blanks filled from the reference tables, the drive train and parents."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from millaudit.common import units
 from millaudit.common.arrays import Rows, Truths
-from millaudit.engine.field_values import FieldValues, blanks
+from millaudit.engine.field_values import FieldValues, Signature, blanks
+from millaudit.engine.memory import Kept, meanwhile
 from millaudit.engine.routes import from_train, of_others, train_figure
 from millaudit.engine.train.roles import drive_of
 from millaudit.language.overrides import Override
@@ -24,6 +25,7 @@ from millaudit.schema.reference import reference_list
 if TYPE_CHECKING:
     from millaudit.engine.inputs import ResolvedInventory
 
+T = TypeVar("T")
 Changes = Mapping[str, NDArray[Any]]  # by field, a value for each asset in its default unit
 _OF_ITS_ROW = ("own", "stated", "reference", "drive", "extra", "readings")
 
@@ -44,21 +46,14 @@ class AssetGroup:
     ) -> None:
         self.resolved, self.kind, self.changes, self._base = resolved, kind, changes, base
         self.positions = positions  # of each row in the inventory's `assets`
-        self._kept: dict[object, Any] = {}
+        self.kept: Kept = {}
 
     def __len__(self) -> int:
         return len(self.positions)
 
-    def take_over(self, earlier: "AssetGroup", rows: Rows | None) -> None:
-        """Keep what another group read from the same rows, or from these of its rows, unless a change moves it."""
-        moved = {name for name, values in self.changes.items() if values is not earlier.changes.get(name)}
-        moved = moved if rows is None else set()
-        for key, kept in earlier._kept.items():
-            match key:
-                case ("cells" | "rows", name) if name not in moved:
-                    self._kept[key] = kept if rows is None else kept[rows]
-                case ("stated", str(name)) if moved.isdisjoint([name, *(of.name for of in self._keys_for(name))]):
-                    self._kept[key] = kept if rows is None else kept.take(rows)
+    def keep(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Something that is made again only if a field that it read is changed."""
+        return self.resolved.reads.kept(self.kept, key, make)
 
     def varied(self, rows: Rows, changes: Changes | None = None) -> "AssetGroup":
         """These rows with other values, while the rest of their machines stays as it is."""
@@ -70,30 +65,36 @@ class AssetGroup:
         return self._base[0].frame.iloc[self._base[1]] if self._base else self.resolved.inventory.frame(self.kind.name)
 
     def cells(self, name: str) -> NDArray[Any]:
-        if name in self.changes:
-            return self.changes[name]
-        if ("cells", name) not in self._kept:
-            base = self._base
-            self._kept["cells", name] = base[0].cells(name)[base[1]] if base else self.frame[name].to_numpy()
-        return self._kept["cells", name]  # type: ignore[no-any-return]
+        def read() -> NDArray[Any]:
+            self.resolved.reads.note(self.kind.name, name)
+            if name in self.changes:
+                return self.changes[name]
+            return self._base[0].cells(name)[self._base[1]] if self._base else self.frame[name].to_numpy()
+
+        return self.keep(("cells", name), read)
+
+    @cached_property
+    def _keys(self) -> list[Field]:
+        return [key for key in self.kind.fields.values() if key.lookup]
 
     def _keys_for(self, name: str) -> list[Field]:
         """The fields that name a row of a reference table which may fill this one."""
-        keys = self.kind.fields.values()
-        return [key for key in keys if key.lookup and name != key.name and name.startswith(key.prefix)]
+        return [key for key in self._keys if name != key.name and name.startswith(key.prefix)]
 
     def _is_changed(self, name: str) -> bool:
-        return name in self.changes or any(key.name in self.changes for key in self._keys_for(name))
+        changes = self.changes
+        return bool(changes) and (name in changes or any(key.name in changes for key in self._keys_for(name)))
 
     def _table_rows(self, key: Field) -> Rows:
-        if ("rows", key.name) not in self._kept:
-            base = self._base if key.name not in self.changes else None
-            self._kept["rows", key.name] = (
-                base[0]._table_rows(key)[base[1]]
-                if base
-                else reference_list(key.lookup).rows(pd.Series(self.cells(key.name), dtype=object))
-            )
-        return self._kept["rows", key.name]  # type: ignore[no-any-return]
+        def looked_up() -> Rows:
+            if self._base and key.name not in self.changes:
+                return self._base[0]._table_rows(key)[self._base[1]]
+            return reference_list(key.lookup).rows(pd.Series(self.cells(key.name), dtype=object))
+
+        return self.keep(("rows", key.name), looked_up)
+
+    def _filled(self, name: str) -> Truths:
+        return self.keep(("filled", name), lambda: np.asarray(pd.notna(self.cells(name))))
 
     def _listed(self, key: Field, name: str) -> FieldValues:
         column = self.resolved.once((key.lookup, name), lambda: reference_list(key.lookup).table[name].to_numpy())
@@ -101,10 +102,12 @@ class AssetGroup:
 
     def _in_json(self, column: str, name: str) -> tuple[Rows, list[Any]]:
         """For each row a code, and for each code what the JSON of that column holds under this name."""
-        if ("json", column) not in self._kept:
+
+        def read() -> tuple[Rows, list[Any]]:
             codes, stored = pd.factorize(self.cells(column))
-            self._kept["json", column] = codes, [*map(json.loads, stored), {}]
-        codes, parsed = self._kept["json", column]
+            return codes, [*map(json.loads, stored), {}]
+
+        codes, parsed = self.keep(("json", column), read)
         return codes, [cells.get(name) for cells in parsed]
 
     def _stated(self, name: str) -> FieldValues:
@@ -121,15 +124,17 @@ class AssetGroup:
                 given.values = given.values * (units.size(listed.units[wanted]) / units.size(declared.unit))
             given.origins = {Origin(Via.REFERENCE, key.name): rows >= 0}
             found.fill(given)
-            found.remarks["unlisted", key.name] = pd.notna(self.cells(key.name)) & ~found.filled
+            found.remarks["unlisted", key.name] = self._filled(key.name) & ~found.filled
         return found
 
     def stated(self, name: str) -> FieldValues:
         """The asset's own values, and where it has none, those of the reference table that it names."""
-        if ("stated", name) not in self._kept:
+
+        def read() -> FieldValues:
             base = None if self._is_changed(name) else self._base
-            self._kept["stated", name] = base[0].stated(name).take(base[1]) if base else self._stated(name)
-        return self._kept["stated", name]  # type: ignore[no-any-return]
+            return base[0].stated(name).take(base[1]) if base else self._stated(name)
+
+        return self.keep(("stated", name), read)
 
     def row_named(self, key: str) -> NDArray[Any]:
         """The name of the row of its reference table that this field of each asset means."""
@@ -143,15 +148,19 @@ class AssetGroup:
 
     def own(self, name: str) -> FieldValues:
         """What is stated, else what the train gives, else what is inherited."""
-        if ("own", name) not in self._kept:
-            found = self._kept["own", name] = self.stated(name).copy()
+
+        def read() -> FieldValues:
+            found = self.stated(name).copy()
             if not found.filled.all():
+                meanwhile(self.kept, ("own", name), found)
                 inherited = self.inherited(name)
                 if (given := from_train(self, name, inherited)) is not None:
                     found.fill(given)
                 elif inherited is not None:
                     found.fill(inherited, Origin(Via.PARENT))
-        return self._kept["own", name]  # type: ignore[no-any-return]
+            return found
+
+        return self.keep(("own", name), read)
 
     def assumed(self, name: str) -> FieldValues | None:
         """What the plant's settings say of this field, whether it is blank or not."""
@@ -167,15 +176,16 @@ class AssetGroup:
 
     def provided(self, name: str) -> FieldValues | None:
         """What the kind's module works out under this name, if it does."""
-        if ("provided", name) not in self._kept:
+
+        def solved() -> FieldValues | None:
             # Two modules that wait for each other get a blank.
-            self._kept["provided", name] = None
+            meanwhile(self.kept, ("provided", name), None)
             if self._base and not self.changes:
                 whole = self._base[0].provided(name)
-                self._kept["provided", name] = whole and whole.take(self._base[1])
-            else:
-                self._kept["provided", name] = self.resolved.solve(self, name)
-        return self._kept["provided", name]  # type: ignore[no-any-return]
+                return whole and whole.take(self._base[1])
+            return self.resolved.solve(self, name)
+
+        return self.keep(("provided", name), solved)
 
     def covered_by(self, override: Override) -> Truths:
         return self.resolved.covered_by(override)[self.positions]
@@ -207,12 +217,13 @@ class AssetGroup:
             return self._extra(path.field)
         return train_figure(self, name) if path.route == "drive" else of_others(self, path)
 
-    def signature(self, path: FieldPath) -> NDArray[np.uint64]:
-        if ("signature", path.key) not in self._kept:
-            base = self._base if self.as_in_base(path) else None
-            found = base[0].signature(path)[base[1]] if base else self.read(path, told=False).signature()
-            self._kept["signature", path.key] = found
-        return self._kept["signature", path.key]  # type: ignore[no-any-return]
+    def signature(self, path: FieldPath) -> Signature:
+        def made() -> Signature:
+            if self._base and self.as_in_base(path):
+                return self._base[0].signature(path)[self._base[1]]
+            return self.read(path, told=False).signature()
+
+        return self.keep(("signature", path.key), made)
 
     def as_in_base(self, path: FieldPath) -> bool:
         """Whether the changes leave what a path reads as it is."""
@@ -230,10 +241,10 @@ class AssetGroup:
 
     def read(self, path: FieldPath, *, told: bool = True) -> FieldValues:
         """Unless it is to be `told`, the origins of the values may be left out."""
-        key = (path.key, told or self._base is None)
-        if key not in self._kept:
+
+        def read() -> FieldValues:
             if self._base and self.as_in_base(path):
-                self._kept[key] = self._base[0].read(path, told=told).take(self._base[1], told=told)
-            else:
-                self._kept[key] = self._read(path)
-        return self._kept[key]  # type: ignore[no-any-return]
+                return self._base[0].read(path, told=told).take(self._base[1], told=told)
+            return self._read(path)
+
+        return self.keep((path.key, told or self._base is None), read)

@@ -10,6 +10,7 @@ import pandas as pd
 from millaudit.common.arrays import Rows, Texts, Truths, follow
 from millaudit.engine.field_values import FieldValues, blanks
 from millaudit.engine.groups import AssetGroup, Changes
+from millaudit.engine.memory import Kept, Reads, of_rows, unmoved
 from millaudit.engine.train.drive_train import DriveTrain
 from millaudit.language.overrides import Override
 from millaudit.language.rulebook import Rulebook
@@ -28,7 +29,8 @@ class ResolvedInventory:
         self.changes: Mapping[str, Changes] = {}  # by kind
         self.train = DriveTrain(self)
         self._groups: dict[str, AssetGroup] = {}
-        self._handed_down: dict[str, FieldValues] = {}
+        self.reads = Reads()
+        self._kept: Kept = {}  # of all its assets at once
         self._fixed: dict[object, Any] = {}  # what no change of a value can move
 
     @cached_property
@@ -41,8 +43,7 @@ class ResolvedInventory:
 
     def changed(self, positions: Rows, values: Changes, *, same_layout: bool = True) -> "ResolvedInventory":
         """With other values in these assets, which are of one kind, and all that follows through their machines."""
-        other = ResolvedInventory(self.book, self.inventory, self.solve)
-        other._fixed = self._fixed if same_layout else {}
+        other, moved = self._like(self.inventory), 0
         other.changes = dict(self.changes)
         if len(positions):
             group = self.group(self.kinds[positions[0]])
@@ -50,18 +51,35 @@ class ResolvedInventory:
             for name, column in whole.items():
                 column[self.rows[positions]] = values[name]
             other.changes[group.kind.name] = {**group.changes, **whole}
-        return other._taking_over(self, None)
+            moved = self.reads.of(group.kind.name, values)
+        if same_layout:
+            other._fixed, other._kept = self._fixed, unmoved(self._kept, moved)
+            for kind, group in self._groups.items():
+                other.group(kind).kept.update(unmoved(group.kept, moved))
+        return other
 
     def only(self, kept: Truths) -> "ResolvedInventory":
         """Some whole machines of it, in the same order."""
         if kept.all():
             return self
-        other = ResolvedInventory(self.book, self.inventory.of_machines(kept), self.solve)
+        other = self._like(self.inventory.of_machines(kept))
         other.changes = {
             kind: {name: values[kept[self.group(kind).positions]] for name, values in changes.items()}
             for kind, changes in self.changes.items()
         }
-        return other._taking_over(self, kept)
+        other._kept = of_rows(self._kept, np.flatnonzero(kept))
+        for kind, group in self._groups.items():
+            other.group(kind).kept.update(of_rows(group.kept, np.flatnonzero(kept[group.positions])))
+        return other
+
+    def _like(self, inventory: Inventory) -> "ResolvedInventory":
+        other = ResolvedInventory(self.book, inventory, self.solve)
+        other.reads = self.reads
+        return other
+
+    def kept(self, key: str | tuple[str, ...], make: Callable[[], T]) -> T:
+        """Something with a value for each asset, which is made again only if a field that it read is changed."""
+        return self.reads.kept(self._kept, key, make)
 
     def once(self, key: object, make: Callable[[], T]) -> T:
         """Something that no change of a value can move, which is then shared with the changed inventories."""
@@ -80,10 +98,14 @@ class ResolvedInventory:
     @cached_property
     def rows(self) -> Rows:
         """Each asset's row in the group of its kind."""
-        rows = np.zeros(len(self.kinds), dtype=np.intp)
-        for positions in self._positions.values():
-            rows[positions] = np.arange(len(positions))
-        return rows
+
+        def numbered() -> Rows:
+            rows = np.zeros(len(self.kinds), dtype=np.intp)
+            for positions in self._positions.values():
+                rows[positions] = np.arange(len(positions))
+            return rows
+
+        return self.once("rows", numbered)
 
     def group(self, kind: str) -> AssetGroup:
         if kind not in self._groups:
@@ -92,12 +114,6 @@ class ResolvedInventory:
             if kind in self.inventory.frames:
                 group.frame = self.inventory.frames[kind]
         return self._groups[kind]
-
-    def _taking_over(self, earlier: "ResolvedInventory", kept: Truths | None) -> "ResolvedInventory":
-        """What the rows state need not be worked out again."""
-        for kind, group in earlier._groups.items():
-            self.group(kind).take_over(group, None if kept is None else np.flatnonzero(kept[group.positions]))
-        return self
 
     def groups(self) -> Iterator[AssetGroup]:
         return map(self.group, self._positions)
@@ -125,7 +141,8 @@ class ResolvedInventory:
 
     def handed_down(self, name: str) -> FieldValues:
         """What each asset gives its parts for a field that they inherit."""
-        if name not in self._handed_down:
+
+        def gathered() -> FieldValues:
             low, high = np.full((2, len(self.parents)), np.nan)
             passes_on = np.zeros(len(low), dtype=bool)
             for group in self.groups():
@@ -136,5 +153,6 @@ class ResolvedInventory:
                     low[group.positions], high[group.positions] = stated.values, stated.most
                     passes_on[group.positions] = declared.inherit & ~stated.filled
             source = follow(self.parents, ~passes_on)
-            self._handed_down[name] = FieldValues.between(low[source], high[source])
-        return self._handed_down[name]
+            return FieldValues.between(low[source], high[source])
+
+        return self.kept(("handed down", name), gathered)

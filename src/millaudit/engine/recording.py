@@ -1,6 +1,6 @@
 """A rule's findings on a group of assets, with all that it takes to print each one again."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,12 +9,28 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from millaudit.common import units
-from millaudit.common.arrays import Floats, Rows, Texts, Truths
+from millaudit.common.arrays import Floats, Rows, Texts
+from millaudit.engine.calls import as_column
+from millaudit.engine.field_values import alike
 from millaudit.engine.ranges.deciding import Decision, decide, distinct, ranged_rows
 from millaudit.engine.ranges.extremes import GREATEST, LEAST
 from millaudit.engine.ranges.settling import settle
 from millaudit.engine.scope import Scope
-from millaudit.engine.values import NONE, Flags, flagged, within
+from millaudit.engine.values import (
+    ALL,
+    NONE,
+    Flags,
+    Mask,
+    both,
+    but,
+    choose,
+    either,
+    flagged,
+    simplest,
+    some,
+    taken,
+    within,
+)
 from millaudit.engine.verdicts import (
     ERROR,
     MOST_UTILISATION,
@@ -26,7 +42,7 @@ from millaudit.engine.verdicts import (
     judge,
 )
 from millaudit.language.spec import ANY_KIND, Rule
-from millaudit.results.detail import FIGURES_OF_A_RANGE, write_detail
+from millaudit.results.detail import write_detail
 from millaudit.results.provenance import Origin, Via
 
 _LISTS = {"missing": "missing", "outside": "outside", "error": "errors", "note": "notes", "deciding": "deciding"}
@@ -39,7 +55,7 @@ class _Ranges:
     """What is kept of the search over each row's unknowns."""
 
     utilisation: Floats  # two rows, NaN at an open end
-    undecided: Truths
+    undecided: Mask
     bounds: Mapping[str, Floats] = field(default_factory=dict)
     choices: Mapping[str, Texts] = field(default_factory=dict)
 
@@ -49,81 +65,92 @@ def _printable(name: str, scope: Scope, flags: Flags, ranges: _Ranges | None) ->
     computed = scope.known(name)
     if computed is None:
         return np.nan, NONE
-    shown = computed.shown & (flags.get(("used", name), NONE) | flags.get(("checked", name), NONE))
+    shown = both(computed.shown, either(flags.get(("used", name), NONE), flags.get(("checked", name), NONE)))
     # An undecided finding has no one value for what rests on its unknowns.
-    return computed.value.data, shown if ranges is None else shown & ~(
-        ranges.undecided & flagged(computed.value.flags, "range")
-    )
+    return computed.value.data, shown if ranges is None else but(shown, both(ranges.undecided, computed.ranged))
 
 
-def _packed(table: Floats) -> list[bytes]:
-    packed: list[bytes] = np.ascontiguousarray(table, dtype="<f8").view(f"V{8 * table.shape[1]}").ravel().tolist()
+def _packed(columns: list[Any], rows: Rows) -> list[bytes]:
+    """For each of these rows, its figures as bytes."""
+    table = np.empty((len(columns), len(rows)))
+    for figures, column in zip(table, columns, strict=True):
+        figures[:] = taken(column, rows)
+    packed: list[bytes] = np.ascontiguousarray(table.T, dtype="<f8").view(f"V{8 * len(columns)}").ravel().tolist()
     return packed
+
+
+def _patterns(masks: Iterable[Mask], texts: Iterable[Any], count: int) -> tuple[Rows, Rows]:
+    """A number for each row that it shares with those that are alike in all these, and a row of each number."""
+    varying = [mask for mask in masks if simplest(mask) is not ALL and some(mask)]
+    parts = [*np.packbits(varying, axis=0)] if varying else []
+    parts += [pd.factorize(text)[0] + 1 for text in texts if np.ndim(text)]
+    pattern, span = np.zeros(count, dtype=np.intp), 1
+    for codes in parts:
+        if span * (size := int(codes.max(initial=0)) + 1) > 2**62:
+            pattern, span = pd.factorize(pattern)[0], count
+        pattern, span = pattern * size + codes, span * size
+    return alike(pattern)
 
 
 def _numbers(rule: Rule, scope: Scope, flags: Flags, rows: Rows, ranges: _Ranges | None) -> Texts:
     """The rule's numeric symbols; then, with ranges, the utilisation's ends and the figures of each unknown."""
-    count = len(scope.group)
-    table = np.empty((count, len(rule.numeric)))
-    for position, name in enumerate(rule.numeric):
+    columns = []
+    for name in rule.numeric:
         data, shown = _printable(name, scope, flags, ranges)
-        table[:, position] = np.where(shown, data / units.size(rule.symbols[name].unit), np.nan)
+        columns.append(choose(shown, data / units.size(rule.symbols[name].unit), np.nan))
+    packed = np.empty(len(rows), dtype=object)
     if ranges is None:
-        return np.array(_packed(table[rows]), dtype=object)
-    blocks, kept = [table, ranges.utilisation.T], [np.ones((count, table.shape[1] + 2), dtype=bool)]
-    for name in sorted(name for kind, name in flags if kind == "range"):
-        known, figures = scope.known(name), np.full((count, FIGURES_OF_A_RANGE), np.nan)
-        figures[:, 0], figures[:, 1] = known.ends if known else (np.nan, np.nan)
-        figures[:, 2:] = ranges.bounds[name].T if name in ranges.bounds else np.nan
-        blocks.append(figures / units.size(rule.symbols[name].unit))
-        kept.append(np.broadcast_to(np.reshape(flags["range", name], (-1, 1)), figures.shape))
-    table, keep, packed = np.hstack(blocks)[rows], np.hstack(kept)[rows], np.empty(len(rows), dtype=object)
-    widths = keep.sum(axis=1)
-    for width in np.unique(widths).tolist():
-        alike = widths == width
-        packed[alike] = np.array(_packed(table[alike][keep[alike]].reshape(-1, width)), dtype=object)
+        packed[:] = _packed(columns, rows)
+        return packed
+    unknowns, used = {}, {name: taken(mask, rows) for (kind, name), mask in flags.items() if kind == "range"}
+    for name in sorted(used):
+        known, size = scope.known(name), units.size(rule.symbols[name].unit)
+        figures = (*(known.ends if known else (np.nan, np.nan)), *ranges.bounds.get(name, (np.nan, np.nan)))
+        unknowns[name] = [figure / size for figure in figures]
+    pattern, first = _patterns(used.values(), (), len(rows))
+    for number, row in enumerate(first.tolist()):
+        own = [figure for name, of in unknowns.items() if as_column(used[name], len(rows))[row] for figure in of]
+        packed[pattern == number] = _packed([*columns, *ranges.utilisation, *own], rows[pattern == number])
     return packed
 
 
 def _details(rule: Rule, scope: Scope, flags: Flags, rows: Rows, ranges: _Ranges | None) -> Texts:
     """Each row's flags and texts as JSON. Rows are much alike in this, so each pattern is written once."""
-    count = len(scope.group)
-    flags = {
-        (kind, name): mask & ~flags.get(("used", name), NONE) if kind == "checked" else mask
-        for (kind, name), mask in flags.items()
-    }
-    told = sorted(flag for flag in flags if flag[0] in _LISTS or flag[0] == "origin")
-    masks = {flag: np.broadcast_to(flags[flag], count)[rows] for flag in told}
-    texts: dict[tuple[str, str], NDArray[Any]] = {}
+    masks = {}
+    for kind, name in sorted(flag for flag in flags if flag[0] in _LISTS or flag[0] == "origin"):
+        mask = but(flags[kind, name], flags.get(("used", name), NONE)) if kind == "checked" else flags[kind, name]
+        if (mask := taken(mask, rows)) is not NONE:
+            masks[kind, name] = mask
+    choices = ranges.choices if ranges else {}
+    texts: dict[tuple[str, str], Any] = {("passes_with", name): of[rows] for name, of in choices.items()}
     for name, symbol in rule.symbols.items():
         if symbol.type != "number":
             data, shown = _printable(name, scope, flags, ranges)
-            shown_text = np.asarray("" if symbol.type == "record" else data, dtype=object)
-            texts["texts", name] = np.broadcast_to(np.where(shown, shown_text, None), count)[rows]  # type: ignore[call-overload]
-    texts |= {("passes_with", name): of[rows] for name, of in (ranges.choices if ranges else {}).items()}
-    keys = {about[1].about for kind, about in told if kind == "origin" and about[1].via is Via.REFERENCE} - {""}
+            if (shown := taken(shown, rows)) is not NONE:
+                text = "" if symbol.type == "record" else taken(data, rows)
+                texts["texts", name] = choose(shown, text, np.array(None))
+    keys = {about[1].about for kind, about in masks if kind == "origin" and about[1].via is Via.REFERENCE} - {""}
     listed = {key: scope.group.row_named(key)[rows] for key in keys}
-    pattern = np.zeros(len(rows), dtype=np.int64)
-    varying = [mask for mask in masks.values() if mask.any() and not mask.all()]
-    packed = list(np.packbits(varying, axis=0)) if varying else []
-    for codes in (*packed, *(pd.factorize(text)[0] + 1 for text in (*texts.values(), *listed.values()))):
-        pattern = pd.factorize(pattern * (len(rows) + 256) + codes)[0]
-    written = []
-    for row in np.unique(pattern, return_index=True)[1].tolist():
-        detail: dict[str, Any] = {"kind": scope.group.kind.name} if rule.kind == ANY_KIND else {}
-        for (kind, about), mask in masks.items():
-            if mask[row] and kind == "origin":
-                name, origin = about
-                if origin.via is Via.REFERENCE and origin.about:
-                    origin = Origin(Via.REFERENCE, str(listed[origin.about][row]))
-                detail.setdefault("origins", {})[name] = origin.stored
-            elif mask[row]:
-                detail.setdefault(_LISTS[kind], []).append(about)
-        for (key, name), text in texts.items():
-            if text[row] is not None:
-                detail.setdefault(key, {})[name] = str(text[row])
-        written.append(write_detail(detail))
-    return np.array(written, dtype=object)[pattern]
+    pattern, first = _patterns(masks.values(), [*texts.values(), *listed.values()], len(rows))
+    own_kind = {"kind": scope.group.kind.name} if rule.kind == ANY_KIND else {}
+    details: list[dict[str, Any]] = [dict(own_kind) for _ in first]
+    for (kind, about), mask in masks.items():
+        numbers = np.flatnonzero(as_column(taken(mask, first), len(first))).tolist()
+        if kind != "origin":
+            for number in numbers:
+                details[number].setdefault(_LISTS[kind], []).append(about)
+            continue
+        name, origin = about
+        stored = [origin.stored] * len(first)
+        if origin.via is Via.REFERENCE and origin.about:
+            stored = [Origin(Via.REFERENCE, str(row)).stored for row in listed[origin.about][first].tolist()]
+        for number in numbers:
+            details[number].setdefault("origins", {})[name] = stored[number]
+    for (key, name), text in texts.items():
+        for detail, word in zip(details, as_column(taken(text, first), len(first)).tolist(), strict=True):
+            if word is not None:
+                detail.setdefault(key, {})[name] = str(word)
+    return np.array(list(map(write_detail, details)), dtype=object)[pattern]
 
 
 def _table(rule: Rule, scope: Scope, verdicts: Verdicts, rows: Rows, ranges: _Ranges | None = None) -> dict[str, Any]:
@@ -151,9 +178,9 @@ def _utilisation_range(decision: Decision) -> Floats:
     return np.asarray(ends)
 
 
-def _ranged_table(rule: Rule, scope: Scope, rows: Rows, flags: Flags) -> dict[str, Any]:
+def _ranged_table(rule: Rule, scope: Scope, rows: Rows, start: Verdicts) -> dict[str, Any]:
     first, like = distinct(scope, rows)
-    decision = decide(rule, scope, first, flags, whole=True)
+    decision = decide(rule, scope, first, start, whole=True)
     settling, found, undecided = settle(decision), decision.extremes, decision.undecided[like]
     there = scope.at(rows, found.point(like, decision.shown_at[like]), told=True)
     verdicts, status = judge(rule, there), decision.status[like]
@@ -171,14 +198,16 @@ def _ranged_table(rule: Rule, scope: Scope, rows: Rows, flags: Flags) -> dict[st
         for wanted, mask in asked.items():
             flags["missing", wanted] = flags.get(("missing", wanted), NONE) | (mask & deciding)
     flags["partly_outside", ""] = undecided & (found.blocked[like] > 0)
-    figures = (np.where(decided, figure, np.nan) for figure in (verdicts.value, verdicts.limit, verdicts.utilisation))
+    value, limit, used = (
+        np.where(decided, of, np.nan) for of in (verdicts.value, verdicts.limit, verdicts.utilisation)
+    )
     ranges = _Ranges(
         _utilisation_range(decision)[:, like],
-        undecided,
+        simplest(undecided),
         {name: of[:, like] for name, of in settling.bounds.items()},
         {name: of[like] for name, of in settling.choices.items()},
     )
-    return _table(rule, there, Verdicts(status, *figures, flags), np.arange(len(rows)), ranges)  # type: ignore[call-arg, arg-type]
+    return _table(rule, there, Verdicts(status, used, flags, value, limit), np.arange(len(rows)), ranges)
 
 
 def record(rule: Rule, scope: Scope) -> dict[str, NDArray[Any]]:
@@ -196,7 +225,7 @@ def record(rule: Rule, scope: Scope) -> dict[str, NDArray[Any]]:
                 verdicts.flags[flag] = verdicts.flags[flag] & ~flagged(known.value.flags, "range")
     parts = [_table(rule, scope, verdicts, plain)]
     if len(ranged):
-        parts.append(_ranged_table(rule, scope, ranged, verdicts.flags))
+        parts.append(_ranged_table(rule, scope, ranged, verdicts))
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 

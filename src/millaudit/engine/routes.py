@@ -65,7 +65,9 @@ def train_figure(group: "AssetGroup", name: str) -> FieldValues:
         return train.values(output_speed(group), positions)
     what, _, way = name.partition("_")
     if what in ("force", "thrust"):
-        return train.values((train.forces if what == "force" else train.thrusts)[way == "out"][:, positions], positions)
+        return train.values(
+            (train.forces if what == "force" else train.thrusts)[int(way == "out")][:, positions], positions
+        )
     return train.values(getattr(train, name)[:, positions], positions)
 
 

@@ -64,8 +64,12 @@ def parse(formula: str) -> ast.expr:
 
 @cache
 def names_in(formula: str) -> tuple[str, ...]:
+    return names_of(parse(formula))
+
+
+def names_of(tree: ast.expr) -> tuple[str, ...]:
     """The symbols that a formula uses, from left to right."""
-    nodes = list(ast.walk(parse(formula)))
+    nodes = list(ast.walk(tree))
     called = {node.func for node in nodes if isinstance(node, ast.Call)}
     names = [node for node in nodes if isinstance(node, ast.Name) and node not in called]
     names.sort(key=lambda node: node.col_offset)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import Field, StrictFloat, field_validator, model_validator
 
 from millaudit.common.validation import Strict
+from millaudit.language.formula import names_in
 
 Severity = Literal["critical", "major", "minor"]
 SEVERITIES: tuple[Severity, ...] = ("critical", "major", "minor")
@@ -105,6 +106,13 @@ class BoundSymbol(Symbol):
     role: Role
     type: Literal["number", "text", "record"]
     shared: bool = False
+
+    @cached_property
+    def needs(self) -> frozenset[str]:
+        """The symbols that its cases and the checks of its range name."""
+        ends = (end for case in self.cases if case.range for end in case.range.formulas)
+        formulas = [*ends, *(text for case in self.cases for text in (case.when, case.formula) if text)]
+        return frozenset(name for text in (*formulas, *(check.when for check in self.valid)) for name in names_in(text))
 
 
 class Source(Strict):

@@ -1,7 +1,9 @@
 """The changes that a fix proposes for a group of assets."""
 
 import ast
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -10,14 +12,14 @@ from numpy.typing import NDArray
 
 from millaudit.common import units
 from millaudit.common.arrays import Rows, Truths
-from millaudit.engine.compute import invoke
+from millaudit.engine.calls import as_column, invoke
 from millaudit.engine.evaluator import RuleEvaluator
 from millaudit.engine.field_values import blanks
 from millaudit.engine.groups import AssetGroup, Changes
 from millaudit.engine.ranges.deciding import worst_point
 from millaudit.engine.ranges.unknowns import Point
 from millaudit.engine.scope import Scope
-from millaudit.engine.values import Value
+from millaudit.engine.values import ALL, NONE, Mask, Value, flagged, some
 from millaudit.language.fix_binding import BoundFix
 from millaudit.language.formula import parse
 from millaudit.schema.kinds import KINDS, Field
@@ -37,21 +39,34 @@ def _plausible(values: NDArray[Any], declared: Field) -> Truths:
     return np.asarray(pd.isna(values) | np.isin(values, list(declared.choices)))
 
 
-def worst_case(group: AssetGroup, fix: BoundFix, otherwise: Point | None = None) -> Point:
-    """The unknowns as the fix's formulas see them: at the worst for its rule."""
-    rule = group.resolved.book.rules[fix.rule]
-    return worst_point(rule, RuleEvaluator(group).scope(rule), otherwise)
+@dataclass
+class AtWorst:
+    """A fix's formulas see the unknowns at the `worst` for its rule, which is sought only if one rests on them."""
+
+    scope: Scope
+    worst: Callable[[], Point]
+
+    @cached_property
+    def _there(self) -> Scope:
+        return self.scope.at(np.arange(self.scope.count), self.worst())
+
+    def evaluate(self, formula: str | ast.expr) -> Value:
+        value = self.scope.evaluate(formula)
+        return value if flagged(value.flags, "range") is NONE else self._there.evaluate(formula)
+
+    def holds(self, condition: str | None) -> Mask:
+        return self.evaluate(condition).holds() if condition else ALL
 
 
-def fix_scope(group: AssetGroup, fix: BoundFix, point: Point) -> Scope:
-    return replace(RuleEvaluator(group).fix_scope(fix), point=point)
+def at_worst(evaluator: RuleEvaluator, fix: BoundFix) -> AtWorst:
+    return AtWorst(evaluator.fix_scope(fix), partial(evaluator.worst, fix.rule))
 
 
-def candidates(group: AssetGroup, bound: BoundFix, point: Point) -> tuple[Rows, Changes, Truths]:
-    """The assets that have candidates; for each a row of values to try, in order; and which of those exist."""
-    scope, fix, count = fix_scope(group, bound, point), bound.fix, len(group)
-    fields = KINDS[fix.on or group.kind.name].fields
-    wanted = np.broadcast_to(scope.evaluate(fix.when).holds() if fix.when else True, count)
+def candidates(evaluator: RuleEvaluator, bound: BoundFix, wanted: Truths) -> tuple[Rows, Changes, Truths]:
+    """The `wanted` assets that have candidates; for each a row of values to try, in order; and which of those exist."""
+    formulas, fix, count = at_worst(evaluator, bound), bound.fix, len(wanted)
+    fields = KINDS[fix.on or evaluator.group.kind.name].fields
+    wanted = wanted & formulas.holds(fix.when)
     rows = np.flatnonzero(wanted)
     if fix.candidates is None or not len(rows):
         return rows, {}, np.ones((len(rows), 1), dtype=bool)
@@ -60,12 +75,12 @@ def candidates(group: AssetGroup, bound: BoundFix, point: Point) -> tuple[Rows, 
         table = {fix.vary[0]: np.tile(values, (len(rows), 1))}
     else:
         call = cast(ast.Call, parse(fix.candidates))
-        arguments = [scope.calculator.value(node) for node in call.args]
+        arguments = [formulas.evaluate(node) for node in call.args]
         rows = np.flatnonzero(wanted & ~Value.of(None, *arguments).unknown)
         if not len(rows):
             return rows, {}, np.ones((0, 1), dtype=bool)
-        columns = [np.broadcast_to(argument.data, count) for argument in arguments]
-        given = invoke(scope.functions[ast.unparse(call.func)], columns, rows)
+        columns = [as_column(argument.data, count) for argument in arguments]
+        given = invoke(formulas.scope.functions[ast.unparse(call.func)], columns, rows)
         table = {
             name: _in_field_unit(given.get(name, given.get("", [])).reshape(len(rows), -1), fields[name])  # type: ignore[union-attr]
             for name in fix.vary
@@ -80,20 +95,19 @@ def with_cleared(group: AssetGroup, bound: BoundFix, rows: Rows, values: Changes
     return cleared | {name: np.where(pd.isna(new), group.cells(name)[rows], new) for name, new in values.items()}
 
 
-def applied(group: AssetGroup, bound: BoundFix, rows: Rows, values: Changes, point: Point) -> tuple[AssetGroup, Truths]:
-    """The assets with one candidate each and all that follows from it, and which of them came out whole."""
-    changes = with_cleared(group, bound, rows, values)
-    trial, whole = group.varied(rows, changes), np.ones(len(rows), dtype=bool)
-    if bound.fix.then:
-        point = worst_case(trial, bound, point.take(rows))
+def applied(evaluator: RuleEvaluator, bound: BoundFix, rows: Rows, values: Changes) -> tuple[Changes, Truths]:
+    """One candidate for each of these rows with all that follows from it, and which of them came out whole."""
+    group, rule = evaluator.group, evaluator.group.resolved.book.rules[bound.rule]
+    changes, complete = with_cleared(group, bound, rows, values), np.ones(len(rows), dtype=bool)
+    first = trial = evaluator.varied(rows, changes)
+    worst = cache(lambda: worst_point(rule, first.scope(rule), evaluator.worst(rule.id).take(rows)))
     for setting in bound.fix.then:
-        scope, declared = fix_scope(trial, bound, point), group.kind.fields[setting.field]
-        wanted = np.broadcast_to(scope.evaluate(setting.when).holds() if setting.when else True, len(rows))
-        if wanted.any():
-            value = scope.evaluate(setting.formula)
+        formulas, declared = AtWorst(trial.fix_scope(bound), worst), group.kind.fields[setting.field]
+        if some(wanted := formulas.holds(setting.when)):
+            value = formulas.evaluate(setting.formula)
             data = value.data if declared.numeric else np.asarray(value.data, dtype=object)
             new = _in_field_unit(np.broadcast_to(data, len(rows)), declared)
-            whole &= ~wanted | (~value.unknown & pd.notna(new) & _plausible(new, declared))
-            changes = changes | {setting.field: np.where(wanted & whole, new, trial.cells(setting.field))}
-            trial = group.varied(rows, changes)
-    return trial, whole
+            complete &= ~wanted | (~value.unknown & pd.notna(new) & _plausible(new, declared))
+            changes = changes | {setting.field: np.where(wanted & complete, new, trial.group.cells(setting.field))}
+            trial = evaluator.varied(rows, changes)
+    return changes, complete

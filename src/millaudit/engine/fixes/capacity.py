@@ -10,14 +10,14 @@ from millaudit.engine.evaluator import RuleEvaluator
 from millaudit.engine.fixes.standing import Standing
 from millaudit.engine.groups import AssetGroup
 from millaudit.engine.ranges.deciding import statuses
+from millaudit.engine.ranges.last_passing import last_passing
 from millaudit.engine.ranges.settling import rounded
 from millaudit.engine.values import flagged
 from millaudit.engine.verdicts import PASS, WARN
 from millaudit.language.spec import Rule
 
-_OCTAVES = 16  # either side of the present load
-_PROBES = np.arange(1, 4) / 4
-_ROUNDS = 9  # each leaves a quarter of the span, which settles the factor to 0.01 %
+_OCTAVES = np.linspace(-16, 16, 9)  # from the present load, which are tried first
+_STEPS = 4**8  # between two of those, which settles the factor to 0.01 %
 
 
 def rounded_down(values: Any, digits: int = 3) -> Floats:
@@ -27,21 +27,21 @@ def rounded_down(values: Any, digits: int = 3) -> Floats:
 def greatest_factors(rule: Rule, group: AssetGroup) -> Floats:
     """For each asset, the greatest factor on the rule's `load` at which it passes: NaN if none, infinite if any."""
 
-    def passes(rows: Rows, octaves: Floats) -> Any:
-        scope = RuleEvaluator(group.varied(np.repeat(rows, octaves.shape[1]))).loaded(rule, 2 ** octaves.ravel())
-        return statuses(rule, scope)[0].reshape(octaves.shape) == PASS
+    evaluator = RuleEvaluator(group)
 
-    tried = np.tile(np.linspace(-_OCTAVES, _OCTAVES, 9), (len(group), 1))
-    held = passes(np.arange(len(group)), tried)
-    last = held.shape[1] - 1 - np.argmax(held[:, ::-1], axis=1)
+    def score(rows: Rows, octaves: Floats) -> Floats:
+        status, used = statuses(rule, evaluator.loaded(rule, 2**octaves, rows), worst=True)
+        return np.where((status == PASS) | (used > 1), used, np.nan)
+
+    scores = score(np.repeat(np.arange(len(group)), len(_OCTAVES)), np.tile(_OCTAVES, len(group)))
+    held = (scores := scores.reshape(len(group), -1)) <= 1
     factors = np.where(held[:, -1], np.inf, np.nan)
     rows = np.flatnonzero(held.any(axis=1) & ~held[:, -1])
-    low, high = tried[rows, last[rows]], tried[rows, last[rows] + 1]
-    for _ in range(_ROUNDS - 1 if len(rows) else 0):
-        places = low[:, None] + (high - low)[:, None] * _PROBES
-        passed, places = np.cumprod(passes(rows, places), axis=1).sum(axis=1), np.column_stack([low, places, high])
-        low, high = places[np.arange(len(rows)), passed], places[np.arange(len(rows)), passed + 1]
-    factors[rows] = 2**low
+    last = len(_OCTAVES) - 1 - np.argmax(held[rows, ::-1], axis=1)
+    low, width, ends = _OCTAVES[last], _OCTAVES[1] - _OCTAVES[0], scores[rows[:, None], last[:, None] + [0, 1]]
+    steady = np.full(len(rows), all(rule.symbols[name].monotonic for name in rule.load))
+    shares = last_passing(lambda lines, share: score(rows[lines], low[lines] + width * share), ends, _STEPS, steady)
+    factors[rows] = 2 ** (low + width * shares)
     return factors
 
 
@@ -55,18 +55,18 @@ def _of_kind(standing: Standing, kind: str, positions: Rows) -> dict[int, Any]:
     ]
     for rule, computed in loaded:
         factor[computed] = np.minimum(factor[computed], greatest_factors(rule, group.varied(computed)))
-    found: dict[int, Any] = {}
+    # A part that fails whatever its load, for another reason, is told no load above today's.
+    lighter, evaluator = factor < 1, RuleEvaluator(group)
+    factors = zip(positions[lighter].tolist(), rounded_down(factor[lighter]).tolist(), strict=True)
+    found: dict[int, Any] = {position: {"factor": share, "loads": {}} for position, share in factors}
     for rule, computed in loaded:
-        scope = RuleEvaluator(group).scope(rule)
-        # A part that fails whatever its load, for another reason, is told no load above today's.
-        for row in computed[factor[computed] < 1].tolist():
-            found.setdefault(int(positions[row]), {"factor": float(rounded_down(factor[row])), "loads": {}})
         for name in rule.load:
-            symbol, value = rule.symbols[name], scope.value(name)
+            symbol, value = rule.symbols[name], evaluator.scope(rule).value(name)
             load = rounded_down(value.data * factor / units.size(symbol.unit))
             load = np.where(value.unknown | flagged(value.flags, "range"), np.nan, load)
-            for row in computed[(factor[computed] < 1) & (load[computed] > 0)].tolist():
-                found[int(positions[row])]["loads"][symbol.field] = [float(load[row]), symbol.unit]
+            told = computed[lighter[computed] & (load[computed] > 0)]
+            for position, figure in zip(positions[told].tolist(), load[told].tolist(), strict=True):
+                found[position]["loads"][symbol.field] = [figure, symbol.unit]
     return found
 
 

@@ -1,5 +1,6 @@
 """Choosing, for each of some assets of one kind, the candidate that does best under the asset's own rules."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,11 +8,10 @@ from numpy.typing import NDArray
 
 from millaudit.common.arrays import Floats, Rows, Truths
 from millaudit.engine.evaluator import RuleEvaluator
-from millaudit.engine.fixes.candidates import applied, candidates, with_cleared, worst_case
+from millaudit.engine.fixes.candidates import applied, candidates, with_cleared
 from millaudit.engine.fixes.standing import Change, Standing, Statuses, harm
 from millaudit.engine.groups import AssetGroup, Changes
 from millaudit.engine.ranges.deciding import statuses
-from millaudit.engine.ranges.unknowns import Point
 from millaudit.engine.routes import output_speed, related
 from millaudit.engine.train.drive_train import ratio_of
 from millaudit.engine.verdicts import FAIL, NO_DATA, PASS, WARN
@@ -23,6 +23,7 @@ SPEED_TOLERANCE = 0.05
 _MOST_TRIALS = 50_000  # at a time, which bounds the memory
 _A_FAILURE = 1000  # in a score, where a warning counts 2 and a lack of margin 1
 _NONE_YET = np.iinfo(np.intp).max
+_Trials = Callable[[Rows], RuleEvaluator]  # the assets as some of the candidates leave them
 
 
 @dataclass
@@ -70,7 +71,7 @@ class Chooser:
         self.used = self.now.utilisation[self.kind][:, self.rows]
         self.score = np.full(len(self.rows), _NONE_YET)
         self.winner = np.full(len(self.rows), -1)
-        self._worst: dict[str, Point] = {}  # by rule
+        self.evaluator = RuleEvaluator(self.group)
         self.found: list[tuple[Rows, Change]] = []
 
     def _scores(self, assets: Rows, after: Statuses, used: Floats) -> NDArray[np.intp]:
@@ -87,10 +88,10 @@ class Chooser:
             + tight.any(axis=0)
         )
 
-    def _keep(self, change: Change, assets: Rows, whole: Truths, trial: AssetGroup, served: list[int]) -> None:
+    def _keep(self, change: Change, assets: Rows, whole: Truths, trials: _Trials, served: list[int]) -> None:
         """Judge candidates, which come in each asset's order of preference, and keep those that do better."""
         if change.fix.fix.keeps_speed:
-            whole = whole & self.past.keeps_speed(self.ids[assets], trial)
+            whole = whole & self.past.keeps_speed(self.ids[assets], trials(np.arange(len(assets))).group)
         if not len(kept := np.flatnonzero(whole)):
             return
         assets = assets[kept]
@@ -101,10 +102,10 @@ class Chooser:
         for numbers in (first, [number for number in range(len(self.rules)) if number not in first]):
             if not len(alive := np.flatnonzero(good)):
                 return
-            evaluator = RuleEvaluator(trial.varied(kept[alive]))
+            evaluator = trials(kept[alive])
             for number in numbers:
                 scope = evaluator.scope(self.rules[number])
-                if change.fix.fix.on or not all(trial.as_in_base(path) for path in scope.paths()):
+                if change.fix.fix.on or scope.moved:
                     after[number, alive], used[number, alive] = statuses(self.rules[number], scope)
             good &= ~harm(self.rules, self.sound[:, assets], after)[numbers].any(axis=0)
             if self.before is None:
@@ -118,17 +119,21 @@ class Chooser:
         chosen[kept[best]] = True
         self.found.append((np.sort(assets[best]), change.only(chosen)))
 
-    def _try(self, fix: BoundFix, served: list[int], assets: Rows, values: Changes, ranks: Rows, point: Point) -> None:
+    def _try(self, fix: BoundFix, served: list[int], assets: Rows, values: Changes, ranks: Rows) -> None:
         owners, follows, resolved = self.ids[assets], self.before is not None, self.now.resolved
         if fix.fix.on is None:
-            trial, whole = applied(self.group, fix, assets, values, point)
-            self._keep(Change(fix, owners, owners, trial.changes, ranks, follows), assets, whole, trial, served)
+            changes, whole = applied(self.evaluator, fix, assets, values)
+
+            def trials(rows: Rows) -> RuleEvaluator:
+                return self.evaluator.varied(assets[rows], {name: of[rows] for name, of in changes.items()})
+
+            self._keep(Change(fix, owners, owners, changes, ranks, follows), assets, whole, trials, served)
             return
         targets = related(self.group, "upstream", fix.fix.on)[assets]
         changes = with_cleared(resolved.group(fix.fix.on), fix, resolved.rows[targets], values)
-        trial = resolved.changed(targets, changes).group(self.kind).varied(self.rows[assets])
-        whole = np.ones(len(assets), dtype=bool)
-        self._keep(Change(fix, owners, self.now.ids[targets], changes, ranks, follows), assets, whole, trial, served)
+        moved = resolved.changed(targets, changes).group(self.kind).varied(self.rows[assets])
+        change, whole = Change(fix, owners, self.now.ids[targets], changes, ranks, follows), np.ones(len(assets), bool)
+        self._keep(change, assets, whole, lambda rows: RuleEvaluator(moved.varied(rows)), served)
 
     def _attempt(self, fix: BoundFix) -> None:
         served = [number for number, rule in enumerate(self.rules) if rule.remedies.get(fix.name) is fix.fix]
@@ -141,19 +146,16 @@ class Chooser:
             wanted &= [self.past.ordered.get(one, frozenset()) <= fix.fix.fields for one in self.ids.tolist()]
         if fix.fix.on is not None:
             wanted &= related(self.group, "upstream", fix.fix.on) >= 0
-        if not len(assets := np.flatnonzero(wanted)):
+        if not wanted.any():
             return
-        if fix.rule not in self._worst:
-            self._worst[fix.rule] = worst_case(self.group, fix)
-        some, point = self.group.varied(assets), self._worst[fix.rule]
         try:
-            rows, table, exists = candidates(some, fix, point.take(assets))
+            assets, table, exists = candidates(self.evaluator, fix, wanted)
         except (Exception, SystemExit) as error:
             self.past.crashes |= dict.fromkeys(
-                self.ids[assets].tolist(), f"{fix.name}: {type(error).__name__}: {error}"[:300]
+                self.ids[wanted].tolist(), f"{fix.name}: {type(error).__name__}: {error}"[:300]
             )
             return
-        assets, rank, tried = assets[rows], np.cumsum(exists, axis=1), 0
+        rank, tried = np.cumsum(exists, axis=1), 0
         refused = self.past.refused.get((fix.rule, fix.name)) if self.before is None else None
         skipped = np.zeros(len(assets), dtype=np.intp) if refused is None else refused[self.ids[assets]]
         rank = np.maximum(rank - skipped[:, None], 0)
@@ -164,7 +166,7 @@ class Chooser:
             row, column = np.nonzero(exists[waiting] & (rank[waiting] > tried) & (rank[waiting] <= tried + lot))
             row = waiting[row]
             values = {name: options[row, column] for name, options in table.items()}
-            self._try(fix, served, assets[row], values, rank[row, column] + skipped[row], point)
+            self._try(fix, served, assets[row], values, rank[row, column] + skipped[row])
             tried += lot
 
     def choose(self) -> list[Change]:

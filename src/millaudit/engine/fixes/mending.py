@@ -20,7 +20,7 @@ _TRIES = 3  # candidates of an asset that the rest of its machine may refuse
 _TURNS = {"load": 0, "source": 1, "transmission": 2, "mounted": 3}
 
 
-def _turn(kind: str) -> tuple[int, float]:
+def turn(kind: str) -> tuple[int, float]:
     drive = drive_of(KINDS[kind])
     return _TURNS[drive.role], np.inf if drive.order is None else drive.order
 
@@ -39,7 +39,7 @@ class Mender:
     def _goals(self, work: Standing, status: int) -> dict[str, Truths]:
         """By kind, the checks that a fix is still wanted for."""
         goals = {}
-        for kind in sorted(work.status, key=_turn):
+        for kind in sorted(work.status, key=turn):
             offered = np.array([[bool(rule.remedies)] for rule in work.rules(kind)])
             wanting = (work.status[kind] == status) & (work.status_in(self.installed, kind) == status)
             goals[kind] = offered & wanting & (self.tries[work.ids[work.positions(kind)]] < _TRIES)
@@ -64,7 +64,7 @@ class Mender:
     def _followed(self, trial: Standing) -> list[Change]:
         """In each machine, changes that bring back the first kind of part that was harmed."""
         changes, busy, harmed = list[Change](), np.zeros(len(self.tries), dtype=bool), trial.harmed(self.now)
-        for kind in sorted(harmed, key=_turn):
+        for kind in sorted(harmed, key=turn):
             if len(rows := np.flatnonzero(harmed[kind].any(axis=0) & ~busy[trial.machines[trial.positions(kind)]])):
                 sound = trial.status_in(self.now, kind)[:, rows]
                 chosen = Chooser(trial, kind, rows, harmed[kind][:, rows], self.past, sound).choose()

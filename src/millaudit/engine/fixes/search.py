@@ -1,22 +1,20 @@
 """A fix for each failure of an audit, or else the load that the part can carry."""
 
-import json
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from millaudit.common.arrays import Texts
+from millaudit.common.arrays import Rows, Texts
 from millaudit.engine.fixes.capacity import capacities
 from millaudit.engine.fixes.mending import Mender
 from millaudit.engine.fixes.standing import Standing
+from millaudit.engine.fixes.wording import encode
 from millaudit.engine.fixes.writing import Writer
 from millaudit.engine.inputs import ResolvedInventory
 from millaudit.engine.verdicts import FAIL, STATUS_NAMES, WARN
 from millaudit.language.spec import Rule
 from millaudit.schema.inventory import topmost
-
-_encode = json.JSONEncoder(separators=(",", ":"), ensure_ascii=False).encode
 
 
 def find_fixes(resolved: ResolvedInventory, table: pd.DataFrame, asked: Sequence[Rule]) -> Texts:
@@ -42,18 +40,22 @@ def find_fixes(resolved: ResolvedInventory, table: pd.DataFrame, asked: Sequence
     }
     mender = Mender(Standing.of(some, pd.factorize(machines[kept])[0], known)).mend()
     writer = Writer(mender)
-    proposals = {row: writer.proposal(int(positions[row]), rules[ids[row]]) for row in wanted.tolist()}
-    unfixed = [row for row, proposal in proposals.items() if proposal is None and status[row] == FAIL]
+
+    def propose(rows: Rows) -> Rows:
+        """Gives those that have a fix."""
+        for (rule, kind), own in pd.Series(rows).groupby([ids[rows], some.kinds[positions[rows]]]):
+            found[own] = writer.proposals(rules[str(rule)], str(kind), positions[own])
+        return rows[pd.notna(found[rows])]
+
+    untold = np.zeros(len(some.kinds), dtype=bool)
+    untold[list(writer.parts)] = True
+    untold[positions[propose(wanted)]] = False
+    # A sound part that must follow another's change says so on the first of its own findings that passes.
+    told = propose(inside[untold[positions[inside]] & offered[inside] & (status[inside] != FAIL)])
+    found[np.delete(told, np.unique(positions[told], return_index=True)[1])] = None
+    unfixed = wanted[pd.isna(found[wanted]) & (status[wanted] == FAIL)]
     carried = capacities(mender.installed, np.unique(positions[unfixed]))
-    for row in unfixed:
-        position = int(positions[row])
+    for row, position in zip(unfixed.tolist(), positions[unfixed].tolist(), strict=True):
         crash = {"error": mender.past.crashes[position]} if position in mender.past.crashes else {}
-        proposals[row] = {"capacity": carried.get(position)} | crash
-    # A sound part that must follow another's change says so on one of its own findings.
-    untold = set(writer.parts) - {int(positions[row]) for row, of in proposals.items() if of and "changes" in of}
-    for row in inside[np.isin(positions[inside], list(untold)) & offered[inside] & (status[inside] != FAIL)].tolist():
-        if (position := int(positions[row])) in untold and (proposal := writer.proposal(position, rules[ids[row]])):
-            proposals[row] = proposal
-            untold.remove(position)
-    found[list(proposals)] = np.array([proposal and _encode(proposal) for proposal in proposals.values()], dtype=object)
+        found[row] = encode({"capacity": carried.get(position)} | crash)
     return found

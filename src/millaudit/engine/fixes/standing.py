@@ -93,8 +93,10 @@ class Standing:
 
     def signatures(self, kind: str) -> NDArray[np.uint64]:
         if kind not in self._signatures:
-            evaluator = RuleEvaluator(self.resolved.group(kind))
-            self._signatures[kind] = np.array([evaluator.scope(rule).signature() for rule in self.rules(kind)])
+            evaluator = RuleEvaluator(group := self.resolved.group(kind))
+            self._signatures[kind] = np.array(
+                [group.keep(("rule", rule.id), evaluator.scope(rule).signature) for rule in self.rules(kind)]
+            )
         return self._signatures[kind]
 
     def after(self, changes: Sequence[Change]) -> "Standing":

@@ -1,178 +1,143 @@
-"""A machine's set of changes as each of its findings stores it."""
+"""A machine's set of changes as the JSON that each of its findings stores. A piece is written once for all of them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 
-from millaudit.common import units
+from millaudit.common.arrays import Rows, Texts
 from millaudit.engine.evaluator import RuleEvaluator
-from millaudit.engine.fixes.candidates import fix_scope, worst_case
-from millaudit.engine.fixes.mending import Mender
+from millaudit.engine.fixes.candidates import at_worst
+from millaudit.engine.fixes.mending import Mender, turn
 from millaudit.engine.fixes.standing import Change
-from millaudit.engine.ranges.deciding import worst_point
-from millaudit.engine.scope import Scope
-from millaudit.engine.verdicts import FAIL, PASS, WARN, judge
-from millaudit.language.spec import Fix, Rule, Words
-from millaudit.results.proposal import INSTRUCTION
+from millaudit.engine.fixes.wording import caveats, encode, quoted, written
+from millaudit.engine.verdicts import FAIL, PASS, WARN
+from millaudit.language.spec import Fix, Rule
 
 _WORDS = {"text", "part", "quantity", "units", "choices"}
 
 
-def _listed(values: NDArray[Any]) -> list[Any]:
-    """As JSON holds them: None for a blank, and whole numbers without a point."""
-    if values.dtype == object:
-        return [value if isinstance(value, str) else None for value in values.tolist()]
-    return [None if value != value else int(value) if value % 1 == 0 else value for value in values.tolist()]
-
-
-def _by_row(columns: Mapping[str, list[Any]], count: int) -> list[dict[str, Any]]:
-    return [{name: column[row] for name, column in columns.items()} for row in range(count)]
-
-
-def _quoted(scope: Scope, names: Iterable[str]) -> list[dict[str, Any]]:
-    """For each row, the values of these symbols in their own units."""
-    columns, count = {}, len(scope.group)
-    for name in names:
-        value, symbol = scope.value(name), scope.symbols[name]
-        unknown = np.broadcast_to(value.unknown, count)
-        if symbol.type == "number":
-            columns[name] = _listed(
-                np.where(unknown | ~np.isfinite(value.data), np.nan, value.data / units.size(symbol.unit)).round(6)
-            )
-        else:
-            columns[name] = _listed(np.where(unknown, None, np.asarray(value.data, dtype=object)))  # type: ignore[call-overload]
-    return _by_row(columns, count)
-
-
-@dataclass
-class _Step:
+class _Step(NamedTuple):
     name: str
     fix: Fix
-    words: dict[str, Any]  # of the fix, for a rule that does not hold it
     fields: frozenset[str]
-    values: dict[str, Any]
+    start: str  # its JSON but for the end,
+    words: str  # which has the words of the fix for a rule that does not hold it
 
 
-@dataclass
+@dataclass(slots=True)
 class _Part:
     """All that changes in one asset."""
 
-    set: dict[str, Any] = field(default_factory=dict)
+    set: dict[str, str] = field(default_factory=dict)
     steps: list[_Step] = field(default_factory=list)
-    caveats: list[dict[str, Any]] = field(default_factory=list)
+    caveats: dict[str, str] = field(default_factory=dict)  # by their words
+
+    def written(self, rule: Rule) -> str:
+        own = rule.remedies
+        steps = ",".join([one.start + ("}" if own.get(one.name) is one.fix else one.words) for one in self.steps])
+        remarks = f',"caveats":[{",".join(self.caveats.values())}]' if self.caveats else ""
+        return f'"set":{{{",".join(self.set.values())}}},"steps":[{steps}]{remarks}'
 
 
 class Writer:
     def __init__(self, mender: Mender) -> None:
         self.installed, self.now = mender.installed, mender.now
-        self.tags = self.now.resolved.inventory.assets["tag"].to_numpy()
+        resolved, self.machines = self.now.resolved, self.now.machines.tolist()
+        self.tags = resolved.inventory.assets["tag"].tolist()
         self.parts: dict[int, _Part] = defaultdict(_Part)
-        self._rounds: dict[int, list[int]] = defaultdict(list)  # by position: those in which it asked for a change
-        self._asked: dict[int, list[int]] = defaultdict(list)  # and the assets that it asked it of
+        self._asked: dict[int, list[tuple[int, int]]] = defaultdict(list)  # by position: in which round, and of whom
         self._made: dict[tuple[int, int], list[tuple[int, bool]]] = defaultdict(list)  # by machine and round
+        involved = np.zeros(len(self.machines), dtype=bool)
+        for _, change in mender.made:
+            involved[change.owners] = involved[change.targets] = True
+        # One evaluator for each kind serves all its fixes and caveats.
+        self._evaluators = {
+            group.kind.name: RuleEvaluator(group.varied(rows))
+            for group in resolved.groups()
+            if len(rows := np.flatnonzero(involved[group.positions]))
+        }
         for number, change in mender.made:
             self._add(number, change)
-        changed = np.array(sorted(self.parts), dtype=np.intp)
+        # In an order that does not depend on the machines that were mended beside it.
+        turns = {kind: turn(kind) for kind in self._evaluators}
+        self._place = {position: (turns[resolved.kinds[position]], position) for position in self.parts}
         self._changed: dict[int, list[int]] = defaultdict(list)  # by machine
-        for position, machine in zip(changed.tolist(), self.now.machines[changed].tolist(), strict=True):
-            self._changed[machine].append(position)
-        for kind in set(self.now.resolved.kinds[changed].tolist()):
-            self._add_caveats(kind, changed[self.now.resolved.kinds[changed] == kind])
+        for position in sorted(self.parts):
+            self._changed[self.machines[position]].append(position)
+        for kind, evaluator in self._evaluators.items():
+            self._add_caveats(kind, evaluator)
 
     def _add(self, number: int, change: Change) -> None:
         resolved, fix = self.now.resolved, change.fix
-        owners = resolved.group(resolved.kinds[change.owners[0]]).varied(resolved.rows[change.owners])
-        quoted = _quoted(fix_scope(owners, fix, worst_case(owners, fix)), fix.fix.units)
-        kind, rows = resolved.kinds[change.targets[0]], resolved.rows[change.targets]
-        old, new = (
-            _by_row({name: _listed(of.resolved.group(kind).cells(name)[rows]) for name in change.values}, len(rows))
-            for of in (self.installed, self.now)
-        )
-        words, machines = (
-            fix.fix.model_dump(include=_WORDS, exclude_defaults=True),
-            self.now.machines[change.owners].tolist(),
-        )
-        for row, (owner, target) in enumerate(zip(change.owners.tolist(), change.targets.tolist(), strict=True)):
-            part, differs = (
-                self.parts[target],
-                {name: value for name, value in new[row].items() if value != old[row][name]},
-            )
+        evaluator = self._evaluators[resolved.kinds[change.owners[0]]]
+        symbols = {name: fix.symbols[name] for name in fix.fix.units}
+        owners = np.searchsorted(evaluator.group.positions, change.owners)
+        starts = f'{{"by":{encode(fix.name)},"values":' + quoted(symbols, at_worst(evaluator, fix).evaluate, owners)[0]
+        words = f',"fix":{encode(fix.fix.model_dump(include=_WORDS, exclude_defaults=True))}}}'
+        kind, rows, members = resolved.kinds[change.targets[0]], resolved.rows[change.targets], []
+        names = list(dict.fromkeys([*fix.fix.clear, *fix.fix.vary, *(setting.field for setting in fix.fix.then)]))
+        for name in names:
+            old, new = (of.resolved.group(kind).cells(name)[rows] for of in (self.installed, self.now))
+            members.append(np.where((old == new) | pd.isna(old) & pd.isna(new), "", written(name, new)).tolist())
+        settled = {*fix.fix.clear, *fix.fix.vary, *(setting.field for setting in fix.fix.then if not setting.when)}
+        columns = (change.owners.tolist(), change.targets.tolist(), starts.tolist(), *members)
+        for owner, target, start, *cells in zip(*columns, strict=True):
+            part, differs = self.parts[target], {name: cell for name, cell in zip(names, cells, strict=True) if cell}
             part.set |= differs
-            # A later step that settles all that an earlier one did takes its place.
-            part.steps = [step for step in part.steps if not step.fields <= change.values.keys()]
-            part.steps.append(_Step(fix.name, fix.fix, words, frozenset(differs), quoted[row]))
-            self._rounds[owner].append(number)
-            self._asked[owner].append(target)
-            self._made[machines[row], number].append((target, change.follows))
+            if part.steps:
+                # A later step that settles all that an earlier one did takes its place.
+                part.steps = [step for step in part.steps if not step.fields <= settled]
+            part.steps.append(_Step(fix.name, fix.fix, frozenset(differs), start, words))
+            self._asked[owner].append((number, target))
+            self._made[self.machines[owner], number].append((target, change.follows))
 
-    def _add_caveats(self, kind: str, positions: NDArray[np.intp]) -> None:
-        resolved = self.now.resolved
-        group = resolved.group(kind).varied(resolved.rows[positions])
+    def _add_caveats(self, kind: str, evaluator: RuleEvaluator) -> None:
+        positions = evaluator.group.positions
+        changed, rows = np.isin(positions, list(self.parts)), self.now.resolved.rows[positions]
         for number, rule in enumerate(self.now.rules(kind)):
-            computed = self.now.status.get(kind, np.zeros(0))[number, resolved.rows[positions]] <= WARN
-            if computed.any() and (rule.instruction or rule.notes or any(of.notes for of in rule.symbols.values())):
-                scope = RuleEvaluator(group).scope(rule)
-                scope = replace(RuleEvaluator(group, told=True).scope(rule), point=worst_point(rule, scope))
-                for words, rows in _remarks(rule, scope):
-                    self._add_caveat(rule, scope, words, positions, np.flatnonzero(rows & computed))
+            for words, found, texts in caveats(
+                rule, evaluator, changed & (self.now.status[kind][number, rows] <= WARN)
+            ):
+                for position, text in zip(positions[found].tolist(), texts.tolist(), strict=True):
+                    self.parts[position].caveats.setdefault(words, text)
 
-    def _add_caveat(
-        self, rule: Rule, scope: Scope, words: Words, positions: NDArray[np.intp], rows: NDArray[np.intp]
-    ) -> None:
-        named = {"by": INSTRUCTION} if words is rule.instruction else {}
-        words = Words(**{lang: words.text(lang).replace("{value}", f"{{{rule.subject}}}") for lang in ("en", "es")})
-        names = [name for name in words.placeholders if name in rule.symbols]
-        choices = {choice: of for name in names for choice, of in rule.symbols[name].choices.items()}
-        fix = Fix(text=words, units={name: rule.symbols[name].unit for name in names}, choices=choices)
-        stored, quoted = fix.model_dump(exclude_defaults=True), _quoted(scope, names)
-        for row in rows.tolist():
-            caveats, caveat = self.parts[int(positions[row])].caveats, {"fix": stored, "values": quoted[row]} | named
-            if None not in quoted[row].values() and all(other["fix"] != stored for other in caveats):
-                caveats.append(caveat)
-
-    def _involved(self, position: int) -> list[int]:
+    def _involved(self, position: int) -> Iterable[int]:
         """The assets whose changes go with this one's: those that it caused, or that caused it."""
-        machine, asked = int(self.now.machines[position]), self._asked.get(position, [])
+        machine, asking = self.machines[position], self._asked.get(position, ())
+        asked = [target for _, target in asking]
         found = [position] * (position in self.parts) + asked
-        for number in self._rounds.get(position, []):
-            made = self._made[machine, number]
-            follows = any(target in asked and followed for target, followed in made)
-            found += [target for target, followed in made if followed != follows]
+        for number, _ in asking:
+            if len(made := self._made[machine, number]) > 1:
+                follows = any(target in asked and followed for target, followed in made)
+                found += sorted(
+                    (target for target, followed in made if followed != follows), key=self._place.__getitem__
+                )
         # With no change of its own, it was mended by those made for the rest of its machine.
-        return list(dict.fromkeys(found or self._changed[machine]))
+        return dict.fromkeys(found or self._changed[machine])
 
-    def _stored(self, position: int, own: bool, rule: Rule) -> dict[str, Any]:
-        part = self.parts[position]
-        steps = [
-            {"by": step.name, "values": step.values}
-            | ({} if rule.remedies.get(step.name) is step.fix else {"fix": step.words})
-            for step in part.steps
+    def _changes(self, position: int, rule: Rule) -> str:
+        tags, parts = self.tags, self.parts
+        return "},{".join(
+            [
+                ("" if other == position else f'"tag":{encode(tags[other])},') + parts[other].written(rule)
+                for other in self._involved(position)
+            ]
+        )
+
+    def proposals(self, rule: Rule, kind: str, positions: Rows) -> Texts:
+        """For some assets of a kind; None unless the machine's changes make this check pass."""
+        rules, rows = self.now.rules(kind), self.now.resolved.rows[positions]
+        number, found = [one.id for one in rules].index(rule.id), np.full(len(rows), None, dtype=object)
+        mended = np.flatnonzero(self.now.status[kind][number, rows] == PASS)
+        failing, like = np.unique(self.now.status[kind][:, rows[mended]] == FAIL, axis=1, return_inverse=True)
+        left = [encode([one.id for one, fails in zip(rules, of, strict=True) if fails]) for of in failing.T]
+        used = self.now.utilisation[kind][number, rows[mended]].tolist()
+        found[mended] = [
+            f'{{"changes":[{{{self._changes(position, rule)}}}],"left":{left[which]},"utilisation":{round(share, 4)}}}'
+            for position, which, share in zip(positions[mended].tolist(), like.ravel().tolist(), used, strict=True)
         ]
-        named = {} if own else {"tag": self.tags[position]}
-        return named | {"set": part.set, "steps": steps} | ({"caveats": part.caveats} if part.caveats else {})
-
-    def proposal(self, position: int, rule: Rule) -> dict[str, Any] | None:
-        """None unless the machine's changes make this check pass."""
-        kind, row = self.now.resolved.kinds[position], self.now.resolved.rows[position]
-        rules, status = self.now.rules(kind), self.now.status[kind][:, row].tolist()
-        number = next(number for number, one in enumerate(rules) if one is rule)
-        if status[number] != PASS:
-            return None
-        return {
-            "changes": [self._stored(other, other == position, rule) for other in self._involved(position)],
-            "left": [one.id for one, code in zip(rules, status, strict=True) if code == FAIL],
-            "utilisation": round(float(self.now.utilisation[kind][number, row]), 4),
-        }
-
-
-def _remarks(rule: Rule, scope: Scope) -> Iterator[tuple[Words, Any]]:
-    """What the rule tells the fitter, and its notes, each with the rows that it holds for."""
-    verdicts = judge(rule, scope)
-    if rule.instruction:
-        yield rule.instruction, verdicts.status == PASS
-    for flag in sorted(flag for flag in verdicts.flags if flag[0] == "note"):
-        yield rule.remark(flag[1]), verdicts.flags[flag]
+        return found

@@ -2,19 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from millaudit.common import units
 from millaudit.common.arrays import Floats, Rows, Truths
-from millaudit.engine.field_values import FieldValues
+from millaudit.engine.calls import as_column
+from millaudit.engine.field_values import FieldValues, alike
 from millaudit.engine.ranges.extremes import GREATEST, LEAST, Extremes, Sampled
 from millaudit.engine.ranges.unknowns import Point
 from millaudit.engine.scope import Scope
 from millaudit.engine.values import Flags, flagged
-from millaudit.engine.verdicts import ERROR, FAIL, NO_DATA, NOT_APPLICABLE, OUT_OF_RANGE, PASS, WARN, judge
+from millaudit.engine.verdicts import ERROR, FAIL, NO_DATA, NOT_APPLICABLE, OUT_OF_RANGE, PASS, WARN, Verdicts, judge
 from millaudit.language.spec import Rule
 
 # Why a sample has no result, from the least grave. The method may hold elsewhere in the range; a blank stays a blank.
@@ -26,11 +27,9 @@ NOT_APPLYING = -1.0  # as a score: below every utilisation
 _NEAR = (0.5, 2.0)
 
 
-def _utilisation(rule: Rule, scope: Scope) -> Sampled:
-    found = judge(rule, scope)
-    return Sampled(
-        np.where(found.status == NOT_APPLICABLE, NOT_APPLYING, found.utilisation), _CODES[found.status], found.flags
-    )
+def _scored(found: Verdicts) -> Sampled:
+    score = np.where(found.status == NOT_APPLICABLE, NOT_APPLYING, found.utilisation)
+    return Sampled(score, _CODES[found.status], found.flags)
 
 
 def _near_the_limit(scores: Floats) -> Truths:
@@ -48,14 +47,14 @@ def _both_sides(scores: Floats) -> Truths:
 
 
 def ranged_rows(flags: Flags, count: int) -> Rows:
-    return np.flatnonzero(np.broadcast_to(flagged(flags, "range"), count))
+    return np.flatnonzero(as_column(flagged(flags, "range"), count))
 
 
 def distinct(scope: Scope, rows: Rows) -> tuple[Rows, Rows]:
     """Of rows with the same inputs the first, and for each row which of those it is like."""
     if len(rows) < 50:
         return rows, np.arange(len(rows))
-    _, first, like = np.unique(scope.signature()[rows], return_index=True, return_inverse=True)
+    like, first = alike(scope.signature()[rows])
     return rows[first], like
 
 
@@ -142,39 +141,42 @@ def decide(
     rule: Rule,
     scope: Scope,
     rows: Rows,
-    flags: Flags | None = None,
+    start: Verdicts | None = None,
     *,
     whole: bool = False,
     narrowed: Mapping[str, Floats] | None = None,
 ) -> Decision:
-    """For rows whose `flags` name their unknowns. With `whole`, both extremes are made sure of, and not one alone."""
-    extremes = Extremes(scope, partial(_utilisation, rule), rows, narrowed).seeded(flags or {}, len(scope.group))
+    """`start` has the verdicts at the scope's own point. With `whole`, both extremes are made sure of."""
+    extremes = Extremes(scope, lambda at: _scored(judge(rule, at)), rows, narrowed)
+    if start:
+        extremes.seed(_scored(start))
     return Decision(extremes.search(LACKING, _both_sides if whole else _deciding_side, _near_the_limit), rule)
 
 
-def statuses(rule: Rule, scope: Scope, *, whole: bool = False) -> tuple[NDArray[np.intp], Floats]:
-    """Each row's status over its ranges, and the utilisation that decides it: infinite if it is undecided."""
+def statuses(rule: Rule, scope: Scope, *, worst: bool = False) -> tuple[NDArray[np.intp], Floats]:
+    """Each row's status over its ranges, and the utilisation that decides it: infinite if it is undecided.
+
+    With `worst`, the utilisation is the greatest that was met.
+    """
     found = judge(rule, scope)
-    status, used = found.status.copy(), np.array(np.broadcast_to(found.utilisation, len(found.status)))
+    status, used = found.status, found.utilisation
     rows = ranged_rows(found.flags, len(status))
     if len(rows := rows[(status[rows] != NO_DATA) & (status[rows] != ERROR)]):
         first, like = distinct(scope, rows)
-        decision = decide(rule, scope, first, found.flags, whole=whole)
+        decision = decide(rule, scope, first, found)
         decided, (least, greatest) = decision.status, decision.extremes.scores
-        status[rows], used[rows] = (
-            decided[like],
-            np.select([decided == PASS, decided <= WARN, decision.undecided], [greatest, least, np.inf], np.nan)[like],
-        )
+        deciding = np.where(decided <= WARN, least, np.where(decision.undecided, np.inf, np.nan))
+        status[rows], used[rows] = decided[like], np.where(worst | (decided == PASS), greatest, deciding)[like]
     return status, used
 
 
 def worst_point(rule: Rule, scope: Scope, otherwise: Point | None = None) -> Point:
     """For each row, its unknowns at their worst for the rule; as `otherwise` has them if it cannot be worked out."""
-    count, flags = len(scope.group), judge(rule, scope).flags
+    count, start = len(scope.group), judge(rule, scope)
     at = {name: of.copy() for name, of in (otherwise.at if otherwise else {}).items()}
-    if len(rows := ranged_rows(flags, count)):
+    if len(rows := ranged_rows(start.flags, count)):
         first, like = distinct(scope, rows)
-        found = decide(rule, scope, first, flags, whole=True).extremes
+        found = decide(rule, scope, first, start, whole=True).extremes
         known = ~np.isnan(found.scores[GREATEST, like])
         for name, values in zip(found.names, found.points[GREATEST, like].T, strict=True):
             at.setdefault(name, np.zeros(count))[rows[known]] = values[known]
@@ -198,11 +200,9 @@ def over_ranges(scope: Scope, name: str, unit: str) -> FieldValues:
             return Sampled(np.where(unknown, np.nan, found.data), unknown.astype(np.intp), found.flags)
 
         first, like = distinct(scope, rows)
-        found = (
-            Extremes(scope, objective, first)
-            .seeded(value.flags, count)
-            .search(1, _both_sides, lambda scores: ~np.isnan(scores[0]))
-        )
+        found = Extremes(scope, objective, first)
+        found.seed(objective(scope))
+        found.search(1, _both_sides, lambda scores: ~np.isnan(scores[0]))
         ends = np.where(found.blocked > 0, np.nan, found.scores)
         known = np.flatnonzero(found.blocked == 0)
         ends[GREATEST, known[Searched(found).at_open_end(GREATEST, known)]] = np.inf

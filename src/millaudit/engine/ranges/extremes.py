@@ -7,6 +7,7 @@ on that row alone, so a verdict is the same in any company.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from millaudit.common.arrays import Floats, Rows, Truths
 from millaudit.engine.ranges.unknowns import Point
 from millaudit.engine.scope import Scope
-from millaudit.engine.values import Flags
+from millaudit.engine.values import ALL, NONE, Flags, taken
 
 LEAST, GREATEST = 0, 1
 MOST_CORNERS = 4  # unknowns up to which every corner is tried
@@ -36,10 +37,6 @@ class Sampled:
 Objective = Callable[[Scope], Sampled]
 
 
-def unknowns_in(flags: Flags, count: int) -> dict[str, Truths]:
-    return {name: np.broadcast_to(rows, count) for (kind, name), rows in flags.items() if kind == "range"}
-
-
 class Extremes:
     """The search for some `rows` of a scope. Points are matrices, with a column for each of `names`."""
 
@@ -52,20 +49,24 @@ class Extremes:
         self.points = np.zeros((3, len(rows), 0))  # of the least, of the greatest, and of the gravest block
         self.scores = np.full((2, len(rows)), np.nan)
         self.blocked = np.zeros(len(rows), dtype=np.intp)
+        self._start: Sampled | None = None
 
     def point(self, chosen: Rows, at: Floats) -> Point:
         return Point(dict(zip(self.names, at.T, strict=False)), {n: of[:, chosen] for n, of in self.narrowed.items()})
 
     def _note_unknowns(self, chosen: Rows, flags: Flags) -> None:
-        for name, rows in unknowns_in(flags, len(chosen)).items():
-            if name not in self.names:
-                self.names.append(name)
-                self.used = np.pad(self.used, ((0, 0), (0, 1)))
-                self.points = np.pad(self.points, ((0, 0), (0, 0), (0, 1)))
-            self.used[chosen[rows], self.names.index(name)] = True
+        for (kind, name), rows in flags.items():
+            if kind == "range":
+                if name not in self.names:
+                    self.names.append(name)
+                    self.used, self.points = self._widened(self.used), self._widened(self.points)
+                self.used[chosen if rows is ALL else chosen[rows], self.names.index(name)] = True
 
-    def _widened(self, at: Floats) -> Floats:
-        return at if at.shape[1] == len(self.names) else np.pad(at, ((0, 0), (0, len(self.names) - at.shape[1])))
+    def _widened(self, at: NDArray[Any]) -> NDArray[Any]:
+        """With zeros for the unknowns that were met after it was made."""
+        if not (lacking := len(self.names) - at.shape[-1]):
+            return at
+        return np.concatenate([at, np.zeros((*at.shape[:-1], lacking), at.dtype)], axis=-1)
 
     def _tried(self, chosen: Rows, at: Floats) -> Iterator[tuple[slice, Sampled]]:
         for first in range(0, len(chosen), _LOT):
@@ -79,9 +80,13 @@ class Extremes:
     def sample(self, chosen: Rows, at: Floats) -> Floats:
         """As `probe`, and keep what is a new extreme."""
         scores, blocked = np.empty(len(chosen)), np.empty(len(chosen), dtype=np.intp)
-        for lot, found in self._tried(chosen, at):
-            scores[lot], blocked[lot] = found.score, found.blocked
-            self._note_unknowns(chosen[lot], found.flags)
+        new, points = np.arange(len(chosen)), at
+        if self._start is not None:
+            scores, blocked = self._start.score[self.rows[chosen]], self._start.blocked[self.rows[chosen]]
+            points = at[new := np.flatnonzero(at @ np.ones(at.shape[1]))]
+        for lot, found in self._tried(chosen[new], points):
+            scores[new[lot]], blocked[new[lot]] = found.score, found.blocked
+            self._note_unknowns(chosen[new[lot]], found.flags)
         at = self._widened(at)
         for side, sign in ((LEAST, 1), (GREATEST, -1)):
             best = _first_least(chosen, sign * scores, len(self.rows))
@@ -114,8 +119,8 @@ class Extremes:
     def _in_lots(self, chosen: Rows, each: NDArray[np.intp]) -> Iterator[tuple[Rows, NDArray[np.intp]]]:
         """Each row as many times as `each` says, with a count from 0."""
         lots = np.cumsum(each) // (5 * _LOT)
-        for lot in np.unique(lots):
-            rows, counts = chosen[lots == lot], each[lots == lot]
+        for lot in np.split(np.arange(len(lots)), np.flatnonzero(np.diff(lots)) + 1):
+            rows, counts = chosen[lot], each[lot]
             yield np.repeat(rows, counts), np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
     def _corners(self, chosen: Rows, most: int) -> None:
@@ -164,7 +169,7 @@ class Extremes:
         """Lines through the extremes that are wanted, by side and row, until none gains. `first` has the unknowns."""
         for _ in range(_SWEEPS):
             before, counts = self.scores.copy(), self.used.sum(axis=1)
-            self._lines((wanted & ~np.isnan(before))[:, :, None] & self._widened(first.astype(np.float64)).astype(bool))
+            self._lines((wanted & ~np.isnan(before))[:, :, None] & self._widened(first))
             wanted = wanted & ((self.scores != before) & (counts > 1) | (self.used.sum(axis=1) > counts))
             first = self.used
             if not wanted.any():
@@ -187,6 +192,8 @@ class Extremes:
             counts = self.used.sum(axis=1)
             self._corners(more, MOST_CORNERS)
         alive, dense = self.blocked < hopeless, self._dense()
+        if not dense.any() and counts.max(initial=0) <= MOST_CORNERS:
+            return self
         scattered = (
             alive & dense.any(axis=1) & (np.isnan(self.scores[0]) | (counts > 1) & matters(self.scores).any(axis=0))
         )
@@ -210,12 +217,11 @@ class Extremes:
             self._lines(wanted, 4.0**-zoom / (_LINE - 1))
         return self
 
-    def seeded(self, flags: Flags, count: int) -> "Extremes":
-        """Start from the unknowns that these flags of all the scope's rows name, which spares a first sample."""
-        self._note_unknowns(
-            np.arange(len(self.rows)), {("range", n): rows[self.rows] for n, rows in unknowns_in(flags, count).items()}
-        )
-        return self
+    def seed(self, start: Sampled) -> None:
+        """Take the result of all the scope's rows with every unknown at its low end, which spares those samples."""
+        self._start = start
+        unknowns = {flag: taken(rows, self.rows) for flag, rows in start.flags.items() if flag[0] == "range"}
+        self._note_unknowns(np.arange(len(self.rows)), {flag: of for flag, of in unknowns.items() if of is not NONE})
 
 
 def _first_least(keys: Rows, values: Floats, count: int) -> Rows:

@@ -8,10 +8,10 @@ from millaudit.common import units
 from millaudit.common.arrays import Floats, Rows, Texts, Truths
 from millaudit.engine.ranges.deciding import Decision, decide
 from millaudit.engine.ranges.extremes import GREATEST, LEAST, Extremes
+from millaudit.engine.ranges.last_passing import last_passing
 from millaudit.engine.verdicts import NOT_APPLICABLE, PASS
 
-_PROBES = np.array([0.25, 0.5, 0.75])
-_ROUNDS = 9  # each leaves a quarter of the range
+_STEPS = 4**9  # into which a range is cut to find a bound
 _DIGITS = 3
 
 
@@ -39,14 +39,12 @@ def _moved(at: Floats, column: Rows, value: Floats | float) -> Floats:
 
 def _last_passing(found: Extremes, row: Rows, column: Rows, worst: Floats, end: Floats) -> Floats:
     """From an `end` at which it passes towards the other, the last place at which it still does."""
-    good, bad, lines = end.copy(), 1 - end, np.arange(len(row))
-    for _ in range(_ROUNDS):
-        places = good[:, None] + (bad - good)[:, None] * _PROBES
-        each = np.repeat(lines, len(_PROBES))
-        passes = found.probe(row[each], _moved(worst[each], column[each], places.ravel())).reshape(places.shape) <= 1
-        passed, places = np.cumprod(passes, axis=1).sum(axis=1), np.column_stack([good, places, bad])
-        good, bad = places[lines, passed], places[lines, passed + 1]
-    return good
+
+    def score(lines: Rows, share: Floats) -> Floats:
+        return found.probe(row[lines], _moved(worst[lines], column[lines], np.abs(end[lines] - share)))
+
+    steady = np.array([found.scope.symbols[name].monotonic for name in found.names])[column]
+    return np.abs(end - last_passing(score, np.full((len(row), 2), np.nan), _STEPS, steady))
 
 
 def _bounds(decision: Decision, row: Rows, column: Rows, worst: Floats, end: Floats) -> Floats:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from millaudit.common.arrays import Floats, Rows
+from millaudit.engine.values import NONE, simplest, some
 
 # A range that starts at zero and has no end is spread over this many powers of e.
 _SPREAD = 16.0
@@ -40,14 +40,21 @@ class Interval:
     whole: bool = False
 
     def value(self, at: Any, narrowed: Floats | None) -> Any:
-        low = np.where(np.isinf(self.low), np.minimum(self.plausible[0], self.high), self.low)
-        high = np.where(np.isinf(self.high), np.maximum(self.plausible[1], 2 * low), np.maximum(self.high, low))
+        low, high, is_open = self.low, self.high, simplest(np.isinf(self.high))
+        if some(unbounded := np.isinf(low)):
+            low = np.where(unbounded, np.minimum(self.plausible[0], high), low)
+        high = np.maximum(high, low)
+        if is_open is not NONE:
+            high = np.where(is_open, np.maximum(self.plausible[1], 2 * low), high)
         share = at
-        if np.any(inside := (at > 0) & (at < 1)):
+        if some(inside := np.asarray((at > 0) & (at < 1))):
             # Sizes and loads that span orders of magnitude are tried evenly in each.
-            rate = np.where(low > 0, np.log(high / low), np.where(np.isinf(self.high), _SPREAD, 0))
-            share = np.where(inside & (rate > np.log(_WIDE)), np.expm1(rate * at) / np.expm1(rate), at)
-        value = np.where(share >= 1, high, low + share * (high - low))
+            rate = np.where(low > 0, np.log(high / low), _SPREAD * is_open)
+            if some(spread := inside & (rate > np.log(_WIDE))):
+                share = np.where(spread, np.expm1(rate * at) / np.expm1(rate), at)
+        value = low + share * (high - low)
+        if some(at_the_end := np.asarray(share >= 1)):
+            value = np.where(at_the_end, high, value)
         if self.whole:
             value = np.clip(np.round(value), np.ceil(low - 1e-9), np.floor(high + 1e-9))
         if narrowed is None:
@@ -55,6 +62,6 @@ class Interval:
         return np.where(np.isnan(value), np.nan, np.fmin(np.fmax(value, narrowed[0]), narrowed[1]))
 
 
-def option(options: list[str], at: Any, narrowed: Floats | None) -> NDArray[np.object_]:
+def option(options: list[str], at: Any, narrowed: Floats | None) -> Any:
     at = at if narrowed is None else np.fmin(np.fmax(at, narrowed[0]), narrowed[1])
-    return np.take(np.array(options, dtype=object), np.atleast_1d(np.round(at * (len(options) - 1)).astype(int)))
+    return np.array(options, dtype=object)[np.round(at * (len(options) - 1)).astype(int)]

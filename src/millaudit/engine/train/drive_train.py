@@ -25,20 +25,24 @@ _UNITS = {"input_speed": "rpm", "output_speed": "rpm", "power": "kW"}
 
 
 def span_of(values: FieldValues | None, count: int, scale: float = 1) -> Span:
-    return unknown(count) if values is None else np.stack([values.values, values.most]).astype(float) * scale
+    return unknown(count) if values is None else np.array([values.values, values.most], dtype=float) * scale
+
+
+def _drive_span(group: "AssetGroup", figure: str, read: Callable[[str], FieldValues | None]) -> Span | None:
+    if (name := getattr(drive_of(group.kind), figure)) is None or (values := read(name)) is None:
+        return None
+    return span_of(values, len(group), units.size(group.kind.fields[name].unit) / units.size(_UNITS[figure]))
 
 
 def drive_span(group: "AssetGroup", figure: str, read: Callable[[str], FieldValues | None]) -> Span:
     """The `input_speed`, `output_speed` or `power` of some assets, under whatever name and unit their kind has."""
-    if (name := getattr(drive_of(group.kind), figure)) is None:
-        return unknown(len(group))
-    return span_of(read(name), len(group), units.size(group.kind.fields[name].unit) / units.size(_UNITS[figure]))
+    return unknown(len(group)) if (span := _drive_span(group, figure, read)) is None else span
 
 
 def provided_span(group: "AssetGroup", name: str, unit: str) -> Span:
-    declared = group.resolved.book.provided.get((group.kind.name, name))
-    scale = 1 if declared is None else units.size(declared.unit) / units.size(unit)
-    return span_of(group.provided(name), len(group), scale)
+    if (declared := group.resolved.book.provided.get((group.kind.name, name))) is None:
+        return unknown(len(group))
+    return span_of(group.provided(name), len(group), units.size(declared.unit) / units.size(unit))
 
 
 def ratio_of(group: "AssetGroup") -> Span:
@@ -47,6 +51,11 @@ def ratio_of(group: "AssetGroup") -> Span:
         ratio = provided_span(group, "ratio", "")
         return np.where(ratio[0] > 0, ratio, np.nan)
     return np.ones((2, len(group)))
+
+
+def _kept(make: "Callable[[DriveTrain], Floats]") -> Any:
+    """A figure of each asset, as a property."""
+    return property(lambda train: train.resolved.kept(make.__name__, lambda: make(train)))
 
 
 class DriveTrain:
@@ -59,17 +68,22 @@ class DriveTrain:
             values[group.positions] = of_kind(group.kind)
         return values
 
-    def _spans(self, of_group: "Callable[[AssetGroup], Span]") -> Span:
+    def _spans(self, of_group: "Callable[[AssetGroup], Span | None]") -> Span:
         spans = unknown(self.count)
         for group in self.resolved.groups():
-            spans[:, group.positions] = of_group(group)
+            if (span := of_group(group)) is not None:
+                spans[0, group.positions], spans[1, group.positions] = span
         return spans
 
     def _stated(self, figure: str) -> Span:
-        return self._spans(lambda group: drive_span(group, figure, group.stated))
+        return self._spans(lambda group: _drive_span(group, figure, group.stated))
 
     def _assumed(self, figure: str) -> Span:
-        return self._spans(lambda group: drive_span(group, figure, group.assumed))
+        return self._spans(lambda group: _drive_span(group, figure, group.assumed))
+
+    def _provided(self, name: str, unit: str) -> Span:
+        provided = self.resolved.book.provided
+        return self._spans(lambda of: provided_span(of, name, unit) if (of.kind.name, name) in provided else None)
 
     @cached_property
     def layout(self) -> Layout:
@@ -111,7 +125,7 @@ class DriveTrain:
         geared = self._by_kind(lambda kind: (kind.name, "ratio") in provided, bool) & (self.layout.parts.role == LOAD)
         return Shafts(self.layout, self._by_kind(lambda kind: drive_of(kind).housed, bool), geared)
 
-    @cached_property
+    @_kept
     def fastest_output(self) -> Floats:
         """For each load, the output speed past which a stage of its train must be missing from the inventory."""
 
@@ -119,29 +133,29 @@ class DriveTrain:
             name = drive_of(kind).output_speed
             return np.inf if name is None or drive_of(kind).role != "load" else kind.fields[name].range[1]
 
-        provided = self._spans(lambda group: provided_span(group, "fastest_output", "rpm"))
+        provided = self._provided("fastest_output", "rpm")
         return np.asarray(np.fmin(self._by_kind(of_field, float), provided[1]))
 
-    @cached_property
+    @_kept
     def speed(self) -> Span:
         # A plant's assumption narrows the speed that a module works out for a source.
-        worked_out = self._spans(lambda group: provided_span(group, "output_speed", "rpm"))
+        worked_out = self._provided("output_speed", "rpm")
         assumed = self._assumed("output_speed")
         within = (assumed[0] <= worked_out[1]) & (assumed[1] >= worked_out[0])
         output = first_known(self._stated("output_speed"), np.where(within, assumed, worked_out))
         figures = (self._stated("input_speed"), output, self._assumed("input_speed"), assumed)
         return Speeds(*figures, self._spans(ratio_of), self.fastest_output).delivered(self.layout)
 
-    @cached_property
+    @_kept
     def _power_without_train(self) -> Span:
-        inherited = self._spans(lambda group: drive_span(group, "power", group.inherited))
+        inherited = self._spans(lambda group: _drive_span(group, "power", group.inherited))
         return first_known(inherited, self._assumed("power"))
 
-    @cached_property
+    @_kept
     def power(self) -> Span:
         return delivered_power(self.layout, self._stated("power"), self._power_without_train)
 
-    @cached_property
+    @_kept
     def rated_power(self) -> Span:
         own = first_known(self._stated("power"), self._power_without_train)
         return delivered_power(
@@ -159,20 +173,22 @@ class DriveTrain:
         counts = np.append(np.bincount(above[driven], minlength=self.count), 0)
         return np.asarray(np.maximum(counts[source], 1), dtype=float)
 
-    def _forces(self, name: str) -> tuple[Span, Span]:
+    def _forces(self, name: str) -> Floats:
+        """Two spans: of those that come into each part's shaft, and of those that go out."""
+
         def of(side: str) -> Span:
-            given = self._spans(lambda group: provided_span(group, f"{side}_{name}", "N"))
+            given = self._provided(f"{side}_{name}", "N")
             otherwise = np.where(self.layout.parts.role == TRANSMISSION, np.array([[0], [np.inf]]), 0)
             return np.where(self.layout.parts.role == TRANSMISSION, first_known(given, otherwise), 0)
 
-        return self.shafts.forces(of("input"), of("output"))
+        return np.stack(self.shafts.forces(of("input"), of("output")))
 
-    @cached_property
-    def forces(self) -> tuple[Span, Span]:
+    @_kept
+    def forces(self) -> Floats:
         return self._forces("force")
 
-    @cached_property
-    def thrusts(self) -> tuple[Span, Span]:
+    @_kept
+    def thrusts(self) -> Floats:
         return self._forces("thrust")
 
     @cached_property
