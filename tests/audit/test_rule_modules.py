@@ -1,9 +1,11 @@
 """A user's module: how it loads, what is refused, and what a crash does."""
 
+import os
 from pathlib import Path
 
 import pytest
 
+from millaudit.schema.discovery import find_modules
 from support import refusal, run, run_json, write
 
 RULE = """
@@ -58,9 +60,11 @@ def test_a_module_loads_from_the_settings_and_converts_units(belts):
 def test_a_module_loads_by_entry_point(belts, monkeypatch):
     write("site/acme_rules/__init__.py", "")
     write("site/acme_rules/speed.toml", RULE)
+    os.utime("site", (0, 0))
+    monkeypatch.syspath_prepend(Path("site").resolve())
+    assert not any(module.name == "acme_rules" for module in find_modules())  # it is installed while we run
     write("site/acme-1.0.dist-info/METADATA", "Name: acme\nVersion: 1.0\n")
     write("site/acme-1.0.dist-info/entry_points.txt", "[millaudit.rules]\nacme = acme_rules\n")
-    monkeypatch.syspath_prepend(Path("site").resolve())
     assert statuses(run_json("check", belts, status=1))["B"] == "fail"
 
 

@@ -1,12 +1,13 @@
-"""Whole columns into a table, whose indexes are made afterwards while it is empty."""
+"""Whole columns into the catalog's tables, and out of them."""
 
 import numpy as np
 import pytest
 from sqlalchemy import select
 
-from millaudit import MillauditError
+from millaudit import MillauditError, load_inventory
 from millaudit.catalog.database import insert_columns, transaction
 from millaudit.catalog.models import Asset, AssetVersion, Load, Plant, Source
+from support import stored, write
 
 INDEXES = "SELECT sql FROM sqlite_master WHERE type = 'index' AND sql IS NOT NULL ORDER BY name"
 
@@ -41,3 +42,9 @@ def test_the_indexes_outlast_a_first_insert_and_still_refuse_twins():
         assert connection.exec_driver_sql(INDEXES).all() == before
         store(connection, [1, 2], ["one", "another"])
         assert connection.exec_driver_sql(INDEXES).all() == before
+
+
+def test_fields_are_read_alike_from_a_span_of_versions_and_from_among_many_ended_ones(db):
+    for power in range(100, 105):
+        load_inventory(write("mills.csv", f"tag,power\nM1,50\nM2,{power}\n"), db=db)
+        assert {tag: mill["power"] for tag, mill in stored(db).items()} == {"M1": 50, "M2": power}

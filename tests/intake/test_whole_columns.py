@@ -10,12 +10,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import millaudit
+from millaudit.api.audits import current_inventory
 from millaudit.common.arrays import in_cycles
 from millaudit.common.blanks import as_objects, blanks
 from millaudit.intake.readers.delimited import _even_cells
 from millaudit.intake.readers.grid import Grid
 from millaudit.intake.tables.distinct import by_shape
 from millaudit.intake.tables.note_rows import _odd_tags, is_remark
+from millaudit.schema.inventory import Inventory
+from support import write
 
 CELLS = ["", "1", "007", "1.50", "NA", "nan", "null", "True", "#x", "ñ á", "x ", "\\", "'", "\x1a", "\x0c", "\u2028"]
 
@@ -76,3 +80,15 @@ def test_a_node_is_in_a_cycle_if_its_pointers_lead_back_to_it(pointers):
         return any((node := pointers[node] if node >= 0 else -1) == start for _ in pointers)
 
     assert in_cycles(np.array(pointers, dtype=np.intp)).tolist() == list(filter(returns, range(len(pointers))))
+
+
+def test_the_links_that_a_load_and_the_catalog_know_are_those_that_a_search_finds():
+    write("in/belts.csv", "plant,tag,parent,driven_by,width\nA,C1,m1,,99\nB,C1,M1,,x\nB,C2,M1,,99\nB,C3,M1,C2,99\n")
+    write("in/mills.csv", "plant,tag,power\nB,M1,90\nA,M1,90\n")
+    first = millaudit.load_inventory("in", partial=True).after
+    millaudit.load_inventory(write("mills.csv", "plant,tag,power\nB,M2,80\n"), sync=True)  # which retires B's M1
+    stored = current_inventory()
+    for inventory, parents in ((first, 3), (stored, 1)):
+        pd.testing.assert_frame_equal(inventory.assets, Inventory(inventory.frames).assets)
+        assert (inventory.assets["parent_position"] >= 0).sum() == parents
+    assert stored.frame("belt")["parent"].tolist() == ["M1"] * 3

@@ -181,6 +181,17 @@ def _change_kinds(connection: Connection, rows: pd.DataFrame, known: pd.DataFram
             connection.execute(update(Asset).where(Asset.c.id.in_(lot)).values(kind=new))
 
 
+def _store_sources(connection: Connection, rows: pd.DataFrame, load: int) -> NDArray[np.int64]:
+    """Add the files and sheets that the rows were read from, and give the id of each row's. They come in long runs."""
+    files, sheets, differs = np.asarray(rows["file"]), np.asarray(rows["sheet"]), np.ones(len(rows), dtype=bool)
+    differs[1:] = (files[1:] != files[:-1]) | (sheets[1:] != sheets[:-1])
+    runs = rows[["file", "sheet"]][differs]
+    codes = runs.groupby(["file", "sheet"], dropna=False, sort=False).ngroup()
+    ids = new_ids(connection, Source, codes.nunique())
+    insert_frame(connection, Source, runs[~codes.duplicated()].assign(id=ids, load_id=load))
+    return np.asarray(codes.to_numpy()[np.cumsum(differs) - 1] + ids.start, dtype=np.int64)
+
+
 def _store_identities(connection: Connection, rows: pd.DataFrame, stored: Inventory) -> "pd.Series[int]":
     """Add the plants and assets that are new, and give the id of every asset by its key, these rows' first."""
     plants = plant_ids(connection)
@@ -234,11 +245,7 @@ def store_changes(
     fields = json.dumps({kind: list(KINDS[kind].fields) for kind in changes.frames})
     connection.execute(insert(Load).values(id=load, loaded=datetime.now(UTC).replace(tzinfo=None), fields=fields))
 
-    source_codes = rows.groupby(["file", "sheet"], dropna=False, sort=False).ngroup()
-    sources = rows.loc[~source_codes.duplicated(), ["file", "sheet"]]
-    source_ids = new_ids(connection, Source, len(sources))
-    insert_frame(connection, Source, sources.assign(id=source_ids, load_id=load))
-
+    sources = _store_sources(connection, rows, load)
     ids = _store_identities(connection, rows, stored)
     if stored.frames:
         replaced = stored.assets.loc[stored.assets.index.isin([*rows.index, *leaving]), "version_id"]
@@ -250,7 +257,7 @@ def store_changes(
         "parent_id": _linked_ids(rows, "parent", ids),
         "driver_id": _linked_ids(rows, "driven_by", ids),
         "from_load": np.full(len(rows), load),
-        "source_id": source_codes.to_numpy() + source_ids.start,
+        "source_id": sources,
         "source_row": rows["row"].to_numpy(),
     }
     insert_columns(connection, AssetVersion, versions)

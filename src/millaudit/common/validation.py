@@ -11,7 +11,8 @@ from millaudit.common.messages import Message, MillauditError, located
 class Strict(BaseModel):
     """A table of a TOML file. An unknown key is an error, because it may be a limit that was misspelt."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # Most runs take their rules from the cache and validate few of these, so a validator is built when first used.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 M = TypeVar("M", bound=BaseModel)

@@ -82,7 +82,10 @@ def _cleared(before: pd.DataFrame, given: pd.DataFrame) -> int:
 
 
 def _spelt(rows: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
-    """The `table` and `row` of each line, and its tag and links as they were first spelt."""
+    """The `table` and `row` of each line, and its tag and links as they were first spelt.
+
+    `tag_number` and the like number each of those among the known assets and these, with -1 for none.
+    """
     first = pd.concat([known["tag"], rows["tag"]]) if len(known) else rows["tag"]
     first = first if first.index.is_unique else first[~first.index.duplicated()]
     tags = np.append(first.to_numpy(dtype=object), None)  # type: ignore[call-overload]
@@ -93,13 +96,19 @@ def _spelt(rows: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
             pd.Index(rows[f"{link}_key"].to_numpy()[linked], dtype=object)
         )
     spelt = {name: pd.Series(tags[of], rows.index, dtype=object, copy=False) for name, of in positions.items()}
-    return rows[["table", "row"]].assign(**spelt)
+    return rows[["table", "row"]].assign(**spelt, **{f"{name}_number": of for name, of in positions.items()})
+
+
+def _first_inventory(frames: dict[str, pd.DataFrame], lines: pd.DataFrame) -> Inventory:
+    """When nothing is stored, `_spelt` has found every link. `lines` are its own for the frames' rows."""
+    numbers = {name: lines[f"{name}_number"].to_numpy() for name in ("tag", *LINKS)}
+    positions = np.full(max(of.max() for of in numbers.values()) + 2, -1, dtype=np.intp)
+    positions[numbers["tag"]] = np.arange(len(lines))
+    return Inventory.linked(frames, {link: positions[numbers[link]] for link in LINKS})
 
 
 def _given(table: Table, lines: pd.DataFrame) -> pd.DataFrame:
-    """A table's values by key. `lines` are its own of `_spelt`."""
-    if len(lines) != len(table.values):
-        lines = lines[lines["row"].isin(table.values.index)]
+    """A table's values by key. `lines` are those of `_spelt` for its rows."""
     given = table.values.set_axis(lines.index)
     return given.assign(**{name: lines[name] for name in ("tag", *LINKS) if name in given})
 
@@ -182,6 +191,7 @@ def plan_load(batch: Batch, stored: Inventory, known: pd.DataFrame, mode: Mode) 
     starts = np.searchsorted(spelt["table"].to_numpy(), np.arange(len(batch.tables) + 1))
     summaries: dict[tuple[str, str | None, str], TableSummary] = {}
     parts: dict[str, list[pd.DataFrame]] = {}
+    taken: dict[str, list[pd.DataFrame]] = {}
     notices = [*batch.notices, *_forgotten_plant(rows, known, mode), *kind_notices(changing)]
     for number, table in enumerate(table.without(table.faults) if table.faults else table for table in batch.tables):
         if table.values.empty and table.mapped.problems:
@@ -191,11 +201,15 @@ def plan_load(batch: Batch, stored: Inventory, known: pd.DataFrame, mode: Mode) 
         summary.default_units |= {c.name: c.field.unit for c in table.default_units if c.field}
         summary.extra_columns = list(dict.fromkeys([*summary.extra_columns, *table.extras]))
         notices += _unlisted(table)
-        given = _given(table, spelt.iloc[starts[number] : starts[number + 1]])
-        if len(changed := _apply(table, given, stored, summary, changing.index)):
+        lines = spelt.iloc[starts[number] : starts[number + 1]]
+        lines = lines if len(lines) == len(table.values) else lines[lines["row"].isin(table.values.index)]
+        if len(changed := _apply(table, _given(table, lines), stored, summary, changing.index)):
+            taken.setdefault(table.kind.name, []).append(lines)
             parts.setdefault(table.kind.name, []).append(typed_frame(table.kind, changed))
     changes = {kind: pd.concat(parts[kind]) for kind in KINDS if kind in parts}
     after, leaving = Inventory(changes), stored.assets.iloc[:0]
+    if changes and not stored.frames:
+        after = _first_inventory(changes, pd.concat(lines for kind in changes for lines in taken[kind]))
     if mode.sync:
         leaving = unlisted_assets(batch, rows, stored, after, mode.plant, mode.kind, notices)
     rejected = sum(len(table.faults) for table in batch.tables)

@@ -7,8 +7,9 @@ import sys
 import traceback
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.machinery import ModuleSpec
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from importlib.util import module_from_spec
 from pathlib import Path
 from types import ModuleType
@@ -89,10 +90,22 @@ def _folders(root: Path) -> list[Path]:
     return [folder for folder in (root, *inner) if _toml_files(folder) or (folder / KINDS_FILE).exists()]
 
 
+def _changed(folder: str) -> int | None:
+    try:
+        return Path(folder).stat().st_mtime_ns
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=1)
+def _entry_points(search_path: tuple[tuple[str, int | None], ...]) -> list[EntryPoint]:
+    """Finding them opens a file of every installed package, so it is done again only when `sys.path` has changed."""
+    entries = entry_points(group=ENTRY_POINT_GROUP)
+    return sorted(entries, key=lambda entry: (entry.module != "millaudit.rules", entry.name))
+
+
 def _installed() -> Iterator[ModuleFolder]:
-    for entry in sorted(
-        entry_points(group=ENTRY_POINT_GROUP), key=lambda entry: (entry.module != "millaudit.rules", entry.name)
-    ):
+    for entry in _entry_points(tuple((folder, _changed(folder)) for folder in sys.path)):
         try:
             package = importlib.import_module(entry.module)
             root = Path(package.__path__[0])
