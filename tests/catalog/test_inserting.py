@@ -1,5 +1,8 @@
 """Whole columns into the catalog's tables, and out of them."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from sqlalchemy import select
@@ -48,3 +51,11 @@ def test_fields_are_read_alike_from_a_span_of_versions_and_from_among_many_ended
     for power in range(100, 105):
         load_inventory(write("mills.csv", f"tag,power\nM1,50\nM2,{power}\n"), db=db)
         assert {tag: mill["power"] for tag, mill in stored(db).items()} == {"M1": 50, "M2": power}
+
+
+def test_a_load_of_csv_imports_no_library_that_it_does_not_need():
+    command = [sys.executable, "-X", "importtime", "-m", "millaudit", "load", write("mills.csv", "tag,power\nM1,50\n")]
+    said = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stderr
+    imported = {line.rpartition("|")[2].strip() for line in said.splitlines()}
+    assert "pandas" in imported
+    assert not imported & {"sqlalchemy.orm", "sqlalchemy.dialects.postgresql", "alembic", "pint", "python_calamine"}
