@@ -32,7 +32,7 @@ def pytest_configure(config):
 
 def pytest_runtest_setup(item):
     """What a developer's machine may lack is skipped there, and never in CI."""
-    from millaudit.reporting.formats.pdf import pango_present
+    from millaudit.reporting.formats.typesetting import pango_present
 
     needs = {"pdf": pango_present, "browser": lambda: shutil.which("chromium"), "postgres": lambda: SERVER}
     for marker, present in needs.items():

@@ -19,7 +19,8 @@ from millaudit.engine.forecasts.latest import as_measured
 from millaudit.engine.running import audit_inventory, day_asked, stray_limits
 from millaudit.engine.what_if import WhatIf, try_values
 from millaudit.language.rulebook import Rulebook, load_rules, selected
-from millaudit.reporting.formats.pdf import PangoMissing, shared_fonts
+from millaudit.reporting.formats.pdf import PangoMissing
+from millaudit.reporting.formats.typesetting import shared_fonts
 from millaudit.reporting.output import write_report
 from millaudit.results.audit import Audit
 from millaudit.results.finding import Finding

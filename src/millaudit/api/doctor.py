@@ -17,8 +17,9 @@ from millaudit.engine.examples import run_examples
 from millaudit.engine.running import stray_limits
 from millaudit.language.rulebook import load_rules
 from millaudit.nightly.mail import password_of
-from millaudit.reporting.formats.pdf import install_advice, lay_out, pango_present, shared_fonts
+from millaudit.reporting.formats.pdf import install_advice
 from millaudit.reporting.formats.styling import FONTS, ReportStyle, font_file
+from millaudit.reporting.formats.typesetting import lay_out, pango_present, shared_fonts
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from millaudit.common.messages import LANGUAGES, Label, Message, MillauditError,
 from millaudit.common.names import file_name
 from millaudit.common.own_files import is_replaceable
 from millaudit.common.settings import Settings
-from millaudit.reporting.formats.pdf import PangoMissing, shared_fonts
+from millaudit.reporting.formats.pdf import PangoMissing
+from millaudit.reporting.formats.typesetting import shared_fonts
 from millaudit.reporting.output import write_report
 from millaudit.results.audit import Audit
 

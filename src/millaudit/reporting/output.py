@@ -30,7 +30,8 @@ def _write_document(
     from millaudit.reporting.content.web import WebContents
     from millaudit.reporting.formats.document import render
     from millaudit.reporting.formats.drawing import illustrators
-    from millaudit.reporting.formats.pdf import one_of_many, write_pdf
+    from millaudit.reporting.formats.pdf import write_pdf
+    from millaudit.reporting.formats.typesetting import one_of_many
     from millaudit.reporting.second_process import meanwhile
 
     audit = audit.coded()

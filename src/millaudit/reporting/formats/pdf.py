@@ -1,49 +1,15 @@
-"""HTML to PDF, which needs the system's Pango library."""
+"""Writing a PDF within its pages, or else saying what to install."""
 
-import contextlib
-import io
-import re
-import shutil
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Iterator
-from contextvars import ContextVar
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from millaudit.common.files import file_error
 from millaudit.common.messages import Message, MillauditError
 from millaudit.common.own_files import write_own
-
-_STYLING = re.compile(r"<(?:style|link)\b", re.IGNORECASE)
-
-
-class _Shared:
-    """What the documents of a job have in common: the fonts, unpacked, and the style sheets, parsed."""
-
-    def __init__(self) -> None:
-        from weasyprint.text.fonts import FontConfiguration
-        from weasyprint.urls import URLFetcher
-
-        self.fonts = FontConfiguration()
-        # The default fetcher would read any local file or address that a page named.
-        self.fetcher = URLFetcher(allowed_protocols={"data"})
-        self._sheets: dict[str, dict[str, Any]] = {}
-
-    def styled(self, css: str) -> dict[str, Any]:
-        """The arguments that render a page with this style sheet."""
-        from weasyprint import CSS
-        from weasyprint.css.counters import CounterStyle
-
-        if css not in self._sheets:
-            counters = CounterStyle()
-            sheet = CSS(string=css, url_fetcher=self.fetcher, font_config=self.fonts, counter_style=counters)
-            self._sheets[css] = {"stylesheets": [sheet], "counter_style": counters}
-        return self._sheets[css]
-
-
-_shared: ContextVar[_Shared | None] = ContextVar("shared", default=None)
+from millaudit.reporting.formats.typesetting import lay_out, pango_present, shared_fonts
 
 
 class PangoMissing(MillauditError):
@@ -58,56 +24,6 @@ def install_advice() -> Message:
     return Message(
         {"win32": "report.pango_windows", "darwin": "report.pango_macos"}.get(sys.platform, "report.pango_linux")
     )
-
-
-def pango_present() -> bool:
-    try:
-        # Without Pango, WeasyPrint prints a banner of its own before it raises.
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            import weasyprint  # noqa: F401
-    except (OSError, ImportError):
-        return False
-    return True
-
-
-@contextlib.contextmanager
-def shared_fonts() -> Iterator[None]:
-    """The documents made within share their style sheets and their fonts, whose folder is removed at the end."""
-    if _shared.get() is not None or not pango_present():
-        yield
-        return
-    shared = _Shared()
-    token = _shared.set(shared)
-    try:
-        yield
-    finally:
-        _shared.reset(token)
-        # WeasyPrint leaves this to the garbage collector, which a command does not wait for.
-        if folder := getattr(shared.fonts, "_folder", None):
-            shutil.rmtree(folder, ignore_errors=True)
-
-
-def one_of_many() -> bool:
-    """Whether a document made now is made within `shared_fonts`."""
-    return _shared.get() is not None
-
-
-def _without_style(html: str) -> tuple[str, str]:
-    """A page, and its style sheet apart. A sheet given apart yields to any in the page, so several are left there."""
-    before, _, rest = html.partition("<style>")
-    css, closed, after = rest.partition("</style>")
-    in_head = closed and "<body" not in before and "<!--" not in before
-    return (before + after, css) if in_head and len(_STYLING.findall(html)) == 1 else (html, "")
-
-
-def lay_out(html: str) -> Any:
-    """To be called, and its document written, within `shared_fonts`."""
-    from weasyprint import HTML
-
-    shared, (page, css) = _shared.get() or _Shared(), _without_style(html)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return HTML(string=page, url_fetcher=shared.fetcher).render(shared.fonts, **shared.styled(css))
 
 
 @shared_fonts()
