@@ -6,14 +6,17 @@ import shutil
 import subprocess
 from collections.abc import Iterable
 from pathlib import Path
+from statistics import mean
 
 from commands import MILLAUDIT, script
-from timing import Job, against, in_turns, peak, print_table
+from timing import Cost, Job, against, in_turns, peak, print_table
 
 GEARBOXES = 10_000
 MACHINES = 10_000
 UNKNOWNS = "abcdef"
 ASSETS_A_PLANT = 14  # one set of the design fleet's machines
+NIGHTS_ALONE = 10
+HEADER = ("Case", "Against", "Seconds", "Baseline", "Ratio", "At most", "Peak MB")
 # Each unknown has its peak inside its range and is not declared monotonic, so the ends of the ranges do not suffice.
 RULE = f"""
 id = "bench.unknowns"
@@ -78,11 +81,9 @@ def unknowns(blank: bool) -> Job:
     return _check(folder, "--rules", str(module), "--rule", "bench.unknowns")
 
 
-def night(plants: int) -> Job:
+def night(inbox: Path) -> Job:
     """A first night, in one process: every plant gets its PDF and its workbook."""
-    inbox, out, settings = Path(f"inbox{plants}"), Path("night"), Path("night.toml")
-    assets = ASSETS_A_PLANT * plants * 500 // 499  # with the fleet's crowns
-    subprocess.run(script("fleet.py", assets, inbox, "--plants", plants), check=True)
+    out, settings = Path("night"), Path("night.toml")
     settings.write_text("[nightly]\nworkers = 1\nsettle_seconds = 0\nquiet_seconds = 0\n", encoding="utf-8")
     options = ("--db", out / "night.db", "--config", settings, "--decimal", ".", "--fail-on", "never")
     return Job(
@@ -91,26 +92,44 @@ def night(plants: int) -> Job:
     )
 
 
-def _compare(cases: Iterable[tuple[str, str, float, Job, Job, int]], repeats: int) -> None:
-    def row(name: str, easy: str, most: float, hard_job: Job, easy_job: Job, times: int) -> list[str]:
-        ours, baseline = in_turns([hard_job, easy_job], repeats)
-        ratio = ours.seconds / (times * baseline.seconds)
-        figures = (f"{figure:.2f}" for figure in (ours.seconds, times * baseline.seconds, ratio))
-        return [name, easy, *figures, against(ratio, most), peak(ours)]
+def _inboxes_of_one(inbox: Path) -> list[Path]:
+    """For some of its plants, evenly spaced, an inbox with that plant alone."""
+    tables = {}
+    for path in inbox.glob("*.csv"):
+        with path.open(encoding="utf-8", newline="") as file:
+            tables[path.name] = list(csv.DictReader(file))
+    names = sorted({row["plant"] for rows in tables.values() for row in rows})
+    inboxes = {plant: Path(f"alone{number}") for number, plant in enumerate(names[:: -(-len(names) // NIGHTS_ALONE)])}
+    for plant, folder in inboxes.items():
+        for name, rows in tables.items():
+            if own := [row for row in rows if row["plant"] == plant]:
+                _write(folder / name, own)
+    return list(inboxes.values())
 
-    header = ["Case", "Against", "Seconds", "Baseline", "Ratio", "At most", "Peak MB"]
-    print_table(header, (row(*case) for case in cases))
+
+def _row(name: str, easy: str, most: float, ours: Cost, baseline: float) -> list[str]:
+    figures = (f"{figure:.2f}" for figure in (ours.seconds, baseline, ours.seconds / baseline))
+    return [name, easy, *figures, against(ours.seconds / baseline, most), peak(ours)]
 
 
 def bounds(repeats: int) -> None:
+    def row(name: str, easy: str, most: float, *jobs: Job) -> list[str]:
+        ours, baseline = in_turns(jobs, repeats)
+        return _row(name, easy, most, ours, baseline.seconds)
+
     cases = [
-        (f"{GEARBOXES:,} gearboxes in trains of 50", "in trains of 2", 3, trains(50), trains(2), 1),
-        (f"{MACHINES:,} machines, six unknowns", "all six stated", 5, unknowns(blank=True), unknowns(blank=False), 1),
+        (f"{GEARBOXES:,} gearboxes in trains of 50", "in trains of 2", 3, trains(50), trains(2)),
+        (f"{MACHINES:,} machines, six unknowns", "all six stated", 5, unknowns(blank=True), unknowns(blank=False)),
     ]
-    _compare(cases, repeats)
+    print_table(HEADER, (row(*case) for case in cases))
 
 
-def plants(count: int, repeats: int) -> None:
-    _compare(
-        [(f"a night with {count} plants", f"{count} nights with one", 0.8, night(count), night(1), count)], repeats
-    )
+def plants(count: int) -> None:
+    """The long night is run once, between the nights of a sample of the same plants, whose mean stands for all."""
+    inbox, assets = Path(f"inbox{count}"), ASSETS_A_PLANT * count * 500 // 499  # with the fleet's crowns
+    subprocess.run(script("fleet.py", assets, inbox, "--plants", count), check=True)
+    alone = [night(own) for own in _inboxes_of_one(inbox)]
+    before = [job.once().seconds for job in alone[::2]]
+    ours = night(inbox).once()
+    each = mean([*before, *(job.once().seconds for job in alone[1::2])])
+    print_table(HEADER, [_row(f"a night with {count} plants", f"{count} nights with one", 0.8, ours, count * each)])

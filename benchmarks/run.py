@@ -53,7 +53,7 @@ def main() -> None:
         "others": lambda: [fleet_jobs.others(size, repeats) for size in sizes],
         "growth": lambda: fleet_jobs.growth(asked.fleets, asked.growth, repeats),
         "bounds": lambda: hard_cases.bounds(repeats),
-        "plants": lambda: hard_cases.plants(asked.plants, repeats),
+        "plants": lambda: hard_cases.plants(asked.plants),
         "year": lambda: year(repeats),
         "toolbox": lambda: subprocess.run(script("toolbox.py"), check=True),
     }
