@@ -5,6 +5,7 @@ import os
 from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
@@ -58,11 +59,15 @@ def _print(audit: Audit, stem: Path, settings: Settings, lang: str, detail: str)
 
 def _print_all(jobs: list[tuple[Audit, Path, str]], settings: Settings, detail: str) -> list[Printed]:
     printed = []
-    with shared_fonts():
+    with shared_fonts(), ExitStack() as stack:
+        if not gc.get_freeze_count():
+            stack.callback(gc.unfreeze)
         for audit, stem, lang in jobs:
             printed.append(_print(audit, stem, settings, lang, detail))
             # Laid-out pages and figures are full of cycles, which a command seldom collects by itself.
             gc.collect()
+            if len(printed) == 1:
+                gc.freeze()  # what is left are the libraries and the audits, which need not be searched again
     return printed
 
 
