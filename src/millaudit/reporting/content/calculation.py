@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from millaudit.common import units
 from millaudit.common.messages import say
@@ -87,12 +88,15 @@ class _Writer:
     def line(self, name: str, symbol: BoundSymbol, formula: str | None) -> Line:
         node = None if formula is None else parse(formula)
         worked = [] if node is None or isinstance(node, ast.Attribute) else self.worked(node, symbol.numbers)
-        if symbol.type == "record":
-            parts = worked[:1]
-        else:
-            parts = [self.symbol(name), *(worked[:1] if isinstance(node, ast.Name) else worked), self.value(name)]
-        # An empirical formula takes bare numbers, which mean nothing without their units.
         used = names_in(formula) if formula else []
+        if symbol.type != "record":
+            parts = [self.symbol(name), *(worked[:1] if isinstance(node, ast.Name) else worked), self.value(name)]
+            parts = [part for part, _ in groupby(parts)]  # a formula with no figure to put in is told once
+        elif all(isinstance(self.finding.values.get(other), str) for other in used):
+            parts = [", ".join(map(self.value, used)) or "–"]  # the text that was looked up, such as a designation
+        else:
+            parts = worked[:1]
+        # An empirical formula takes bare numbers, which mean nothing without their units.
         cite = [symbol.cite.text(self.lang)] if symbol.cite else []
         cite += [
             say("report.symbol_in", self.lang, symbol=other, unit=units.pretty(unit))
