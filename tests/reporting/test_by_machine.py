@@ -212,3 +212,16 @@ def test_the_templates_of_the_first_release_render_together_and_one_at_a_time(pa
         page = millaudit.write_report(audit, f"{number}.html", config=config).read_text(encoding="utf-8")
         for text in (page, " ".join(paper(audit, config=config).values())):
             assert all(part in text for part in ("TR-1/belt", "B-90", "AC-9")), own
+
+
+def test_a_plant_with_no_name_is_not_headed_default(paper):
+    audit = audited(coupling=[{"tag": "AC-1", **SOUND}])
+    assert "Planta sin nombre" in paper(audit, lang="es")["first"]
+    assert "default" not in paper(audit)["first"]
+
+
+def test_a_sheet_gives_the_designation_that_was_looked_up_and_no_formula_twice(paper):
+    parts = conveyor() | {"bearing": [{"tag": "DE", "parent": "TR-1/motor", "designation": "6205", "position": "DE"}]}
+    sheets = paper(audited(**parts), detail="full")["sheets"]
+    assert "What its designation says 6205" in sheets
+    assert not re.search(r"= (most\([^=]+) = \1 =", sheets)

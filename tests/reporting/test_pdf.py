@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 import millaudit
 from fleet import make_fleet, write_csv
+from millaudit.reporting.formats.typesetting import lay_out, shared_fonts
 from support import mill_file, pdf_pages, refusal, run, write
 
 pytestmark = pytest.mark.pdf
@@ -116,3 +117,12 @@ def test_without_pango_the_html_is_written_and_the_message_says_what_to_install(
     assert "Pango" in done.stderr
     assert "Traceback" not in done.stderr
     assert "AC-3" in Path("audit.html").read_text(encoding="utf-8")
+
+
+def test_each_document_of_a_job_has_its_own_style_sheet_and_a_later_one_is_weighed_as_in_a_browser():
+    page = "<style>@page {{ size: {}px; }} {}</style>{}<body><p id=a>a"
+    tall = "<style>p { padding-top: 50px; }</style>"
+    with shared_fonts():
+        assert [lay_out(page.format(size, "", "")).pages[0].width for size in (300, 400, 300)] == [300, 400, 300]
+        *_, top, _, bottom = lay_out(page.format(400, "#a { padding-top: 0; }", tall)).pages[0].anchors["a"]
+    assert bottom - top < 50

@@ -1,8 +1,10 @@
 """The jobs that take more than one layer. `millaudit` exports them, and the commands are thin over them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from millaudit.api.demo_readings import with_demo_stop, write_demo_readings
@@ -14,14 +16,15 @@ from millaudit.catalog.waiver_rows import Stored, read_waivers
 from millaudit.common.files import Paths, StrPath, file_error, write_whole
 from millaudit.common.messages import package_folder, refuse
 from millaudit.common.names import file_name
-from millaudit.common.settings import read_settings
+from millaudit.common.settings import Settings, read_settings
 from millaudit.engine.forecasts.latest import as_measured
 from millaudit.engine.running import audit_inventory, day_asked, stray_limits
 from millaudit.engine.what_if import WhatIf, try_values
 from millaudit.language.rulebook import Rulebook, load_rules, selected
 from millaudit.reporting.formats.pdf import PangoMissing
-from millaudit.reporting.formats.typesetting import shared_fonts
+from millaudit.reporting.formats.typesetting import pango_untouched, shared_fonts
 from millaudit.reporting.output import write_report
+from millaudit.reporting.second_process import meanwhile
 from millaudit.results.audit import Audit
 from millaudit.results.finding import Finding
 from millaudit.runs.latest_runs import read_latest
@@ -151,7 +154,17 @@ def what_if(
         return try_values(book, inventory, key, values)
 
 
-@shared_fonts()
+def _demo_reports(audits: list[Audit], out: Path, lang: str | None, settings: Settings) -> Iterator[tuple[str, Path]]:
+    """Each plant with its PDF, or with the HTML that took its place."""
+    with shared_fonts():
+        for audit in audits:
+            try:
+                path = write_report(audit, out / f"{file_name(audit.plants[0])}.pdf", lang=lang, config=settings)
+            except PangoMissing as error:
+                path = error.written[0]
+            yield audit.plants[0], path
+
+
 def run_demo(out: StrPath = "millaudit-demo", *, lang: str | None = None) -> tuple[Audit, list[Path]]:
     """Load the demo plants into a catalog of their own in `out`, audit them and write a PDF for each."""
     from millaudit.intake.loading import load_inventory
@@ -165,15 +178,12 @@ def run_demo(out: StrPath = "millaudit-demo", *, lang: str | None = None) -> tup
     write_whole(Path(out) / DEMO_RECORD, (package_folder("db") / DEMO_RECORD).read_bytes())
     settings = with_demo_stop(read_settings(package_folder("db") / "demo.toml"))
     audit = run_audit(db=catalog, rulebook=load_rules(config=settings))
-    written: list[Path] = []
-    instead: list[Path] = []
-    for plant in audit.plants:
-        try:
-            written.append(
-                write_report(audit.of_plant(plant), Path(out) / f"{file_name(plant)}.pdf", lang=lang, config=settings)
-            )
-        except PangoMissing as error:
-            instead += error.written
-    if instead:
+    # Dealing by size evens the two shares.
+    audits = sorted(map(audit.of_plant, audit.plants), key=lambda own: len(own.table), reverse=True)
+    first, second = (partial(_demo_reports, audits[turn::2], Path(out), lang, settings) for turn in (0, 1))
+    with meanwhile(second, worthwhile=pango_untouched()) as others:
+        reports = dict(chain(first(), others))
+    written = [reports[plant] for plant in audit.plants]
+    if instead := [path for path in written if path.suffix != ".pdf"]:
         raise PangoMissing(*instead)
     return audit, written

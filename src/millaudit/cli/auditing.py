@@ -171,13 +171,15 @@ def report(
     output: str, plant: str | None, run: int | None, detail: str, db: str, config: str | None, folders: tuple[str, ...]
 ) -> None:
     from millaudit.common.settings import read_settings
+    from millaudit.reporting.formats.printed_report import getting_ready
 
     _check_options(None, output, ())
-    result = millaudit.read_run(run, db=db, plant=plant)
-    tell_notices(result.notices)
-    path = millaudit.write_report(
-        result, output, lang=chosen_language(), detail=detail, config=read_settings(config).with_rules(folders)
-    )
+    with getting_ready(output):
+        result = millaudit.read_run(run, db=db, plant=plant)
+        tell_notices(result.notices)
+        path = millaudit.write_report(
+            result, output, lang=chosen_language(), detail=detail, config=read_settings(config).with_rules(folders)
+        )
     tell(Message("cli.written", path=path))
 
 

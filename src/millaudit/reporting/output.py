@@ -8,11 +8,10 @@ from millaudit.common.messages import LANGUAGES, default_language, refuse
 from millaudit.common.own_files import keep_users_file, write_own
 from millaudit.common.settings import Settings, settings_of
 from millaudit.reporting.content.contents import DETAILS, Contents
-from millaudit.reporting.content.page_budget import MOST_PAGES
 from millaudit.reporting.formats import json_csv
 from millaudit.reporting.formats.styling import ReportStyle
 from millaudit.reporting.formats.workbook import write_workbook
-from millaudit.results.audit import Audit
+from millaudit.results.audit import Audit, coded
 
 FORMATS = ("pdf", "html", "xlsx", "csv", "json")
 
@@ -30,22 +29,16 @@ def _write_document(
     from millaudit.reporting.content.web import WebContents
     from millaudit.reporting.formats.document import render
     from millaudit.reporting.formats.drawing import illustrators
-    from millaudit.reporting.formats.pdf import write_pdf
-    from millaudit.reporting.formats.typesetting import one_of_many
-    from millaudit.reporting.second_process import meanwhile
+    from millaudit.reporting.formats.printed_report import write_printed
 
-    audit = audit.coded()
+    audit = coded(audit)
     contents = Contents(audit, lang, detail, look.settings.display, illustrators(folders), paged=format == "pdf")
     if format == "html":
         write_own(
             path, render("web.html", lang, look, audit=audit, contents=contents, web=WebContents(contents)).encode()
         )
-        return
-    # A job of many documents draws them itself, so that it imports matplotlib once.
-    with meanwhile(contents.all_figures, worthwhile=not one_of_many() and contents.has_figures) as drawn:
-        shorter = (replace(contents, room=room, drawn=drawn) for room in (1, 0.8, 0.55, 0.25, 0.2, 0.1, 0))
-        versions = (render("report.html", lang, look, audit=audit, contents=version) for version in shorter)
-        write_pdf(versions, path, MOST_PAGES.get(detail))
+    else:
+        write_printed(contents, look, path)
 
 
 def write_report(

@@ -168,11 +168,6 @@ class Audit:
         present = set(self.assets["kind"].unique())
         return {name: KINDS[name].not_checked for name in KINDS if name in present and KINDS[name].not_checked}
 
-    def coded(self) -> "Audit":
-        """The same with categories for the texts that repeat, for a caller that sifts the table many times."""
-        columns = {name: _categories(self.table[name]) for name in ("rule", "status", "detail")}
-        return replace(self, table=self.table.assign(**columns))
-
     def of_plant(self, plant: str) -> "Audit":
         own = self.of_plants({plant})
         return replace(own, run=replace(own.run, plant=plant), rules=self.plant_rules.get(plant, self.rules))
@@ -296,3 +291,9 @@ class Audit:
             "unread": [notice.as_json(lang) for notice in self.unread],
             "unmended": [failure.as_json() for failure in self.unmended],
         }
+
+
+def coded(audit: Audit) -> Audit:
+    """The same with categories for the texts that repeat, for a caller that sifts the table many times."""
+    columns = {name: _categories(audit.table[name]) for name in ("rule", "status", "detail")}
+    return replace(audit, table=audit.table.assign(**columns))

@@ -1,8 +1,9 @@
 """What goes into a printed report. WeasyPrint lays out about 100 table rows a second, so every list has a bound."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice, tee
 from typing import Any, Generic, TypeVar
 
 import pandas as pd
@@ -27,9 +28,10 @@ from millaudit.results.finding import UNASSESSED, Finding, read_detail
 from millaudit.runs.waiving import Standing, day_of, standings
 
 T = TypeVar("T")
-Figures = dict[int, list[Markup]]  # by the position of a sheet's first asset
 DETAILS = ("summary", "standard", "full")
 _SUMMARY_ROWS = {"parts": 6, "plants": 12, "caveats": 3, "not_checked": 6}
+_MANY_FIXES = 10_000  # adding up the parts of so many takes longer than starting a process
+_FIRST_SHEETS = 3  # as many as a crowded report has room for
 
 
 def _only_blank(detail: dict[str, Any]) -> bool:
@@ -53,7 +55,7 @@ class Contents:
     paged: bool = True  # it is for paper
     told: frozenset[int] = frozenset()  # the assets whose breaches a work order has, which its lists leave out
     abridged: bool = False  # its lists leave out what the tasks and the missing data say
-    drawn: Callable[[], Figures] = dict  # waits for the figures that are being drawn elsewhere
+    drawn: Iterator[tuple[int, list[Markup]]] | None = None  # `all_figures`, if they are being drawn elsewhere
     kept: dict[Any, Any] = field(default_factory=dict)  # what does not depend on the room, shared with its copies
 
     def _once(self, key: object, make: Callable[[], T]) -> T:
@@ -74,9 +76,9 @@ class Contents:
         """How many forecasts to list, and to draw."""
         return {"summary": 1, "standard": max(int(20 * self.room), 2), "full": None}[self.detail]
 
-    @cached_property
+    @property
     def front(self) -> FrontPage:
-        return FrontPage(self)
+        return self._once(("front", self.room), lambda: FrontPage(self))
 
     @cached_property
     def orders(self) -> Listing[WorkOrder]:
@@ -104,10 +106,10 @@ class Contents:
     def tasks(self) -> Tasks:
         return self._once("tasks", lambda: Tasks(self.audit, self.audit.table, self.lang))
 
-    @cached_property
+    @property
     def task_groups(self) -> Listing[TaskGroup]:
         """`left_out` counts tasks."""
-        groups = self.tasks.groups(self._most("tasks"))
+        groups = self._once(("tasks", self.room), lambda: self.tasks.groups(self._most("tasks")))
         return Listing(groups, len(self.tasks) - sum(len(group.tasks) for group in groups))
 
     @property
@@ -170,11 +172,18 @@ class Contents:
         actions = lists.actions(self.overview.machines, failures[failures["asset"].isin(named)])
         return Listing(actions, len(assets) - len(named))
 
+    @property
+    def needed_parts(self) -> list[lists.Part]:
+        return self._once("parts", lambda: lists.needed_parts(self.audit, self.lang))
+
+    @property
+    def has_many_fixes(self) -> bool:
+        return bool(self.audit.table["fix"].notna().sum() > _MANY_FIXES)
+
     @cached_property
     def parts(self) -> Listing[lists.Part]:
-        every = self._once("parts", lambda: lists.needed_parts(self.audit, self.lang))
-        shown = lists.by_name(every, self._most("parts"))
-        return Listing(shown, len(every) - len(shown))
+        shown = lists.by_name(self.needed_parts, self._most("parts"))
+        return Listing(shown, len(self.needed_parts) - len(shown))
 
     @cached_property
     def warnings(self) -> Listing[Finding]:
@@ -248,29 +257,45 @@ class Contents:
             return replace(self, told=frozenset(), abridged=False).sheets
         return self._once(("sheets", self.room), self._sheets)
 
+    @property
+    def _for_sheets(self) -> pd.DataFrame:
+        if self.detail == "full":
+            return self._once("ranked", lambda: self.audit.ranked("fail", "warn", "pass"))
+        return self.audit.table.iloc[:0] if self.detail == "summary" else self.overview.breaches
+
+    def _all_sheets(self) -> Iterator[CalculationSheet]:
+        """Whether they fit or not; each is made once, when it is first asked for."""
+        ranked, full = self._for_sheets, self.detail == "full"
+        made = self._once(
+            "all_sheets", lambda: () if ranked.empty else calculation_sheets(self.audit, ranked, passes=full)
+        )
+        self.kept["all_sheets"], sheets = tee(made)
+        return sheets
+
     def _sheets(self) -> Listing[CalculationSheet]:
-        full = self.detail == "full"
-        ranked = self.audit.ranked("fail", "warn", "pass") if full else self.overview.breaches
-        if self.detail == "summary" or ranked.empty:
+        if self._for_sheets.empty:
             return Listing([], 0)
-        sheets = list(sheets_that_fit(self, calculation_sheets(self.audit, ranked, passes=full)))
-        return Listing(sheets, ranked["asset"].nunique() - sum(len(sheet.positions) for sheet in sheets))
+        sheets = list(sheets_that_fit(self, self._all_sheets()))
+        return Listing(sheets, self._for_sheets["asset"].nunique() - sum(len(sheet.positions) for sheet in sheets))
 
     @cached_property
     def sheet_of(self) -> dict[tuple[str, str], int]:
         return {(of.plant, of.tag): number for number, sheet in enumerate(self.sheets.items, 1) for of in sheet.assets}
 
     def figures(self, sheet: CalculationSheet) -> list[Markup]:
-        if (position := sheet.positions[0]) in self.drawn():
-            return self.drawn()[position]
-        return self._once(position, lambda: figures_of(sheet.findings, self.lang, self.illustrators))
+        while self.drawn and sheet.positions[0] not in self.kept and (coming := next(self.drawn, None)):
+            self.kept[coming[0]] = coming[1]
+        return self._once(sheet.positions[0], lambda: figures_of(sheet.findings, self.lang, self.illustrators))
 
     @property
     def has_figures(self) -> bool:
-        return any(drawings_of(sheet.findings, self.illustrators) for sheet in self.sheets.items)
+        """Whether any of its first sheets has one."""
+        first = islice(self._all_sheets(), _FIRST_SHEETS)
+        return any(drawings_of(sheet.findings, self.illustrators) for sheet in first)
 
-    def all_figures(self) -> Figures:
-        return {sheet.positions[0]: self.figures(sheet) for sheet in self.sheets.items}
+    def all_figures(self) -> Iterator[tuple[int, list[Markup]]]:
+        """Of each sheet in turn, with the position of its first asset."""
+        return ((sheet.positions[0], self.figures(sheet)) for sheet in self._all_sheets())
 
     @cached_property
     def methods(self) -> list[tuple[Rule, Listing[lists.LimitUsed]]]:

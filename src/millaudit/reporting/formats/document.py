@@ -17,9 +17,11 @@ from millaudit.reporting.content.calculation import calculation
 from millaudit.reporting.content.machine_list import MARKS, tag_within
 from millaudit.reporting.content.notation import Html
 from millaudit.reporting.formats.styling import ReportStyle
+from millaudit.schema.inventory import DEFAULT_PLANT
 from millaudit.schema.kinds import KINDS
 
 _WORDING = ("status_name", "source_of", "read_from", "action", "further_advice", "fix_caveats", "usage_range", "listed")
+COMPILED: dict[str, bytes] = {}
 
 
 def _date(moment: date, lang: str, format: str = "long") -> str:
@@ -44,30 +46,25 @@ def _ending(text: str, length: int) -> str:
 class _Compiled(BytecodeCache):
     """Templates are compiled once for all the documents of a job, unless their text changes."""
 
-    def __init__(self) -> None:
-        self._kept: dict[str, bytes] = {}
-
     def load_bytecode(self, bucket: Bucket) -> None:
-        if bucket.key in self._kept:
-            bucket.bytecode_from_string(self._kept[bucket.key])
+        if bucket.key in COMPILED:
+            bucket.bytecode_from_string(COMPILED[bucket.key])
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        self._kept[bucket.key] = bucket.bytecode_to_string()
-
-
-_COMPILED = _Compiled()
+        COMPILED[bucket.key] = bucket.bytecode_to_string()
 
 
 def _environment(lang: str, look: ReportStyle) -> Environment:
     environment = Environment(
         loader=look.loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.bytecode_cache = _COMPILED
+    environment.bytecode_cache = _Compiled()
     environment.globals |= {
         "marks": MARKS,
         "lang": lang,
         "look": look,
         "kinds": KINDS,
+        "default_plant": DEFAULT_PLANT,
         "script": lambda name: (package_folder("reports") / name).read_text(encoding="utf-8"),
         "t": lambda key, **parameters: say(key if "." in key else f"report.{key}", lang, **parameters),
     }
@@ -84,6 +81,15 @@ def _environment(lang: str, look: ReportStyle) -> Environment:
         **{name: partial(getattr(wording, name), lang=lang) for name in _WORDING},
     }
     return environment
+
+
+def compiled() -> dict[str, bytes]:
+    """`COMPILED`, once it has our templates of the printed report."""
+    environment = _environment("en", ReportStyle())
+    for name in environment.list_templates():
+        if "/" not in name and name not in ("web.html", "design.html"):
+            environment.get_template(name)
+    return COMPILED
 
 
 def render(template: str, lang: str, look: ReportStyle | None = None, **context: Any) -> str:

@@ -2,14 +2,13 @@
 
 import sys
 import tempfile
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
 from millaudit.common.files import file_error
 from millaudit.common.messages import Message, MillauditError
 from millaudit.common.own_files import write_own
-from millaudit.reporting.formats.typesetting import lay_out, pango_present, shared_fonts
+from millaudit.reporting.formats.typesetting import as_pdf, lay_out, pango_present, shared_fonts
 
 
 class PangoMissing(MillauditError):
@@ -42,6 +41,4 @@ def write_pdf(versions: Iterable[str], path: Path, most_pages: int | None = None
             raise file_error(tempfile.gettempdir(), error) from error
         if most_pages is None or len(document.pages) <= most_pages:
             break
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        write_own(path, document.write_pdf())
+    write_own(path, as_pdf(document))

@@ -4,6 +4,7 @@ import contextlib
 import io
 import re
 import shutil
+import sys
 import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -22,18 +23,21 @@ class _Shared:
         self.fonts = FontConfiguration()
         # The default fetcher would read any local file or address that a page named.
         self.fetcher = URLFetcher(allowed_protocols={"data"})
-        self._sheets: dict[str, dict[str, Any]] = {}
+        self._sheets: dict[str, tuple[Any, Any]] = {}
 
-    def styled(self, css: str) -> dict[str, Any]:
-        """The arguments that render a page with this style sheet."""
+    def styled(self, *sheets: str) -> dict[str, Any]:
+        """The arguments that render a page with these style sheets."""
         from weasyprint import CSS
         from weasyprint.css.counters import CounterStyle
 
-        if css not in self._sheets:
-            counters = CounterStyle()
-            sheet = CSS(string=css, url_fetcher=self.fetcher, font_config=self.fonts, counter_style=counters)
-            self._sheets[css] = {"stylesheets": [sheet], "counter_style": counters}
-        return self._sheets[css]
+        counters = CounterStyle()
+        for css in sheets:
+            if css not in self._sheets:
+                own = CounterStyle()
+                sheet = CSS(string=css, url_fetcher=self.fetcher, font_config=self.fonts, counter_style=own)
+                self._sheets[css] = sheet, own
+            counters.update(self._sheets[css][1])
+        return {"stylesheets": [self._sheets[css][0] for css in sheets], "counter_style": counters}
 
 
 _shared: ContextVar[_Shared | None] = ContextVar("shared", default=None)
@@ -66,9 +70,9 @@ def shared_fonts() -> Iterator[None]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def one_of_many() -> bool:
-    """Whether a document made now is made within `shared_fonts`."""
-    return _shared.get() is not None
+def pango_untouched() -> bool:
+    """Whether this process has yet to load Pango. One forked after using it would wait for threads that it lacks."""
+    return "weasyprint" not in sys.modules
 
 
 def _without_style(html: str) -> tuple[str, str]:
@@ -79,11 +83,18 @@ def _without_style(html: str) -> tuple[str, str]:
     return (before + after, css) if in_head and len(_STYLING.findall(html)) == 1 else (html, "")
 
 
-def lay_out(html: str) -> Any:
+def lay_out(html: str, more_css: str = "") -> Any:
     """To be called, and its document written, within `shared_fonts`."""
     from weasyprint import HTML
 
     shared, (page, css) = _shared.get() or _Shared(), _without_style(html)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return HTML(string=page, url_fetcher=shared.fetcher).render(shared.fonts, **shared.styled(css))
+        return HTML(string=page, url_fetcher=shared.fetcher).render(shared.fonts, **shared.styled(css, more_css))
+
+
+def as_pdf(document: Any) -> bytes:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        content: bytes = document.write_pdf()
+    return content
