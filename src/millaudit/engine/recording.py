@@ -179,7 +179,7 @@ def _utilisation_range(decision: Decision) -> Floats:
 
 
 def _ranged_table(rule: Rule, scope: Scope, rows: Rows, start: Verdicts) -> dict[str, Any]:
-    first, like = distinct(scope, rows)
+    first, like = distinct(scope, rows, start.flags)
     decision = decide(rule, scope, first, start, whole=True)
     settling, found, undecided = settle(decision), decision.extremes, decision.undecided[like]
     there = scope.at(rows, found.point(like, decision.shown_at[like]), told=True)

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from millaudit.common import units
 from millaudit.common.arrays import Floats, Rows, Texts
@@ -137,8 +136,10 @@ def _least_of_children(group: "AssetGroup", path: FieldPath) -> FieldValues:
     if not np.isin(parents, group.positions).any():
         return found
     values = _offered(children, path)
-    least = pd.DataFrame({"low": values.values, "high": values.most}).groupby(parents).min().reindex(group.positions)
-    found.fill(FieldValues.between(*least.to_numpy(dtype=float).T), Origin(Via.CHILD))
+    least = np.full((2, len(group.resolved.parents) + 1), np.nan)
+    for end, figures in zip(least, (values.values, values.most), strict=True):
+        np.fmin.at(end, parents, figures)
+    found.fill(FieldValues.between(*least[:, group.positions]), Origin(Via.CHILD))
     return found
 
 

@@ -1,6 +1,6 @@
 """How a symbol gets its value: from its field, its cases, its range or the plant's settings, and then its checks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,7 +32,7 @@ from millaudit.engine.values import (
     within,
     without_working,
 )
-from millaudit.language.spec import BoundSymbol, Case, Check, Range
+from millaudit.language.spec import BoundSymbol, Case, Check, Range, Words
 from millaudit.results.detail import NOT_FINITE
 from millaudit.results.provenance import Origin, Via
 
@@ -257,7 +257,7 @@ def compute(scope: "Scope", name: str, symbol: BoundSymbol) -> Computed:
     read = symbol.type == "text" and symbol.role == "input" and all(case.formula is None for case in symbol.cases)
     unanswered = NONE if read or value.unknown is ALL else but(~_has_answer(value.data, symbol), value.unknown)
     if symbol.outside:
-        _tell(scope, value, "outside", f"{name}.outside.0", symbol.outside.placeholders, unanswered, name)
+        _tell(scope, value, "outside", f"{name}.outside.0", symbol.outside, unanswered, name)
     else:
         value.flag("error", NOT_FINITE, unanswered)
     if scope.told:
@@ -270,11 +270,11 @@ def compute(scope: "Scope", name: str, symbol: BoundSymbol) -> Computed:
     return computed
 
 
-def _tell(scope: "Scope", value: Value, kind: str, remark: str, names: Iterable[str], rows: Mask, owner: str) -> None:
+def _tell(scope: "Scope", value: Value, kind: str, remark: str, words: Words, rows: Mask, owner: str) -> None:
     """Flag a remark, and keep the values that its text quotes."""
     if some(rows):
         value.flag(kind, remark, rows)
-        told = (name for name in names if name != owner and scope.told)
+        told = (name for name in (words.placeholders if scope.told else ()) if name != owner)
         quoted = (within(informative(scope.value(name).flags), rows) for name in told)
         value.flags = union([value.flags, *quoted])
 
@@ -290,8 +290,8 @@ def checked(scope: "Scope", value: Value, owner: str, valid: Sequence[Check], no
             # What only served to find the figures sound is no part of the calculation.
             condition = Value(condition.data, condition.unknown, without_working(condition.flags, condition.holds()))
         result = Value.of(result.data, result, condition)
-        _tell(scope, result, "outside", f"{owner}.valid.{number}", check.placeholders, condition.holds(False), owner)
+        _tell(scope, result, "outside", f"{owner}.valid.{number}", check, condition.holds(False), owner)
     for number, check in enumerate(notes):
         rows = but(scope.evaluate(check.when).holds(), result.unknown)
-        _tell(scope, result, "note", f"{owner}.notes.{number}", check.placeholders, rows, owner)
+        _tell(scope, result, "note", f"{owner}.notes.{number}", check, rows, owner)
     return result

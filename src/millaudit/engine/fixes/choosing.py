@@ -14,7 +14,7 @@ from millaudit.engine.groups import AssetGroup, Changes
 from millaudit.engine.ranges.deciding import statuses
 from millaudit.engine.routes import output_speed, related
 from millaudit.engine.train.drive_train import ratio_of
-from millaudit.engine.verdicts import FAIL, NO_DATA, PASS, WARN
+from millaudit.engine.verdicts import FAIL, NO_DATA, NOT_APPLICABLE, PASS, WARN, judge
 from millaudit.language.fix_binding import BoundFix
 from millaudit.language.spec import Rule
 
@@ -22,6 +22,7 @@ MARGIN = 0.95  # the greatest utilisation of a candidate that is preferred for i
 SPEED_TOLERANCE = 0.05
 _MOST_TRIALS = 50_000  # at a time, which bounds the memory
 _A_FAILURE = 1000  # in a score, where a warning counts 2 and a lack of margin 1
+_MAY_PASS = (PASS, NOT_APPLICABLE)  # at one point of the ranges; with any other status there, they need no search
 _NONE_YET = np.iinfo(np.intp).max
 _Trials = Callable[[Rows], RuleEvaluator]  # the assets as some of the candidates leave them
 
@@ -88,6 +89,10 @@ class Chooser:
             + tight.any(axis=0)
         )
 
+    def _mends(self, assets: Rows, passes: Truths, served: list[int]) -> Truths:
+        """Whether each candidate makes a check pass that its fix is for. One that follows a change need not."""
+        return np.asarray((self.goals[served][:, assets] & passes[served]).any(axis=0) | (self.before is not None))
+
     def _keep(self, change: Change, assets: Rows, whole: Truths, trials: _Trials, served: list[int]) -> None:
         """Judge candidates, which come in each asset's order of preference, and keep those that do better."""
         if change.fix.fix.keeps_speed:
@@ -103,13 +108,16 @@ class Chooser:
             if not len(alive := np.flatnonzero(good)):
                 return
             evaluator = trials(kept[alive])
-            for number in numbers:
-                scope = evaluator.scope(self.rules[number])
-                if change.fix.fix.on or scope.moved:
-                    after[number, alive], used[number, alive] = statuses(self.rules[number], scope)
+            scopes = {number: evaluator.scope(self.rules[number]) for number in numbers}
+            scopes = {number: scope for number, scope in scopes.items() if change.fix.fix.on or scope.moved}
+            starts = {number: judge(self.rules[number], scope) for number, scope in scopes.items()}
+            for number, start in starts.items():
+                after[number, alive] = start.status
+            good[alive] = hopeful = self._mends(assets[alive], np.isin(after[:, alive], _MAY_PASS), served)
+            for number, scope in scopes.items():
+                after[number, alive], used[number, alive] = statuses(self.rules[number], scope, starts[number], hopeful)
             good &= ~harm(self.rules, self.sound[:, assets], after)[numbers].any(axis=0)
-            if self.before is None:
-                good &= (self.goals[served][:, assets] & (after[served] == PASS)).any(axis=0)
+            good &= self._mends(assets, after == PASS, served)
         scores = self._scores(assets, after, used)
         better = np.flatnonzero(good & (scores < self.score[assets]))
         better = better[np.argsort(scores[better], kind="stable")]

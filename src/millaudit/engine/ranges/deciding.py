@@ -25,6 +25,7 @@ _CODES = np.zeros(NOT_APPLICABLE + 1, dtype=np.intp)
 _CODES[_BLOCKS] = np.arange(len(_BLOCKS))
 NOT_APPLYING = -1.0  # as a score: below every utilisation
 _NEAR = (0.5, 2.0)
+_FEW_UNKNOWNS = 2
 
 
 def _scored(found: Verdicts) -> Sampled:
@@ -50,9 +51,11 @@ def ranged_rows(flags: Flags, count: int) -> Rows:
     return np.flatnonzero(as_column(flagged(flags, "range"), count))
 
 
-def distinct(scope: Scope, rows: Rows) -> tuple[Rows, Rows]:
+def distinct(scope: Scope, rows: Rows, flags: Flags) -> tuple[Rows, Rows]:
     """Of rows with the same inputs the first, and for each row which of those it is like."""
-    if len(rows) < 50:
+    unknowns = [scope.symbols[name] for kind, name in flags if kind == "range"]
+    # Telling rows apart takes longer than trying a few corners for each.
+    if len(rows) < 50 or (len(unknowns) <= _FEW_UNKNOWNS and all(symbol.monotonic for symbol in unknowns)):
         return rows, np.arange(len(rows))
     like, first = alike(scope.signature()[rows])
     return rows[first], like
@@ -153,16 +156,20 @@ def decide(
     return Decision(extremes.search(LACKING, _both_sides if whole else _deciding_side, _near_the_limit), rule)
 
 
-def statuses(rule: Rule, scope: Scope, *, worst: bool = False) -> tuple[NDArray[np.intp], Floats]:
+def statuses(
+    rule: Rule, scope: Scope, start: Verdicts | None = None, among: Truths | None = None, *, worst: bool = False
+) -> tuple[NDArray[np.intp], Floats]:
     """Each row's status over its ranges, and the utilisation that decides it: infinite if it is undecided.
 
+    Rows that are not `among` those wanted keep their verdict of the `start`, at the scope's own point.
     With `worst`, the utilisation is the greatest that was met.
     """
-    found = judge(rule, scope)
-    status, used = found.status, found.utilisation
+    found = start or judge(rule, scope)
+    status, used = found.status.copy(), found.utilisation.copy()
     rows = ranged_rows(found.flags, len(status))
+    rows = rows if among is None else rows[among[rows]]
     if len(rows := rows[(status[rows] != NO_DATA) & (status[rows] != ERROR)]):
-        first, like = distinct(scope, rows)
+        first, like = distinct(scope, rows, found.flags)
         decision = decide(rule, scope, first, found)
         decided, (least, greatest) = decision.status, decision.extremes.scores
         deciding = np.where(decided <= WARN, least, np.where(decision.undecided, np.inf, np.nan))
@@ -175,7 +182,7 @@ def worst_point(rule: Rule, scope: Scope, otherwise: Point | None = None) -> Poi
     count, start = len(scope.group), judge(rule, scope)
     at = {name: of.copy() for name, of in (otherwise.at if otherwise else {}).items()}
     if len(rows := ranged_rows(start.flags, count)):
-        first, like = distinct(scope, rows)
+        first, like = distinct(scope, rows, start.flags)
         found = decide(rule, scope, first, start, whole=True).extremes
         known = ~np.isnan(found.scores[GREATEST, like])
         for name, values in zip(found.names, found.points[GREATEST, like].T, strict=True):
@@ -199,7 +206,7 @@ def over_ranges(scope: Scope, name: str, unit: str) -> FieldValues:
             unknown = np.broadcast_to(found.unknown, size)
             return Sampled(np.where(unknown, np.nan, found.data), unknown.astype(np.intp), found.flags)
 
-        first, like = distinct(scope, rows)
+        first, like = distinct(scope, rows, value.flags)
         found = Extremes(scope, objective, first)
         found.seed(objective(scope))
         found.search(1, _both_sides, lambda scores: ~np.isnan(scores[0]))
