@@ -86,6 +86,8 @@ def jobs(fleets: list[Fleet], repeats: int) -> None:
             [f"{fleet.size:,} assets, {fleet.name} fleet", *COLUMNS],
             (_row(name, *costs, most if fleet.size == TARGET_SIZE else None) for name, costs, most in rows),
         )
+        if sys.platform == "linux":
+            print(f"\nThe processes of the first audit together: {fleet.first_audit().megabytes_together():.0f} MB")
 
 
 def pdf(size: int, repeats: int) -> None:

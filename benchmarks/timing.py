@@ -1,12 +1,14 @@
 """Whole processes, timed with their peak memory. Needs Linux or macOS."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,22 +26,45 @@ class Job:
     command: Sequence[object]
     before: Callable[[], object] = lambda: None  # not timed
 
-    def once(self) -> Cost:
-        self.before()
+    @contextmanager
+    def _running(self) -> Iterator[subprocess.Popen[bytes]]:
+        """The caller waits for it."""
         environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-        # A child's peak starts at its parent's size, so this module's caller must stay small.
-        said = tempfile.TemporaryFile()  # noqa: SIM115
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            list(map(str, self.command)), stdout=subprocess.DEVNULL, stderr=said, env=environment
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
-        with said:
+        with tempfile.TemporaryFile() as said:
+            command = list(map(str, self.command))
+            yield (process := subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=said, env=environment))
             if process.returncode:
                 said.seek(0)
                 raise RuntimeError(f"{self.command} failed: {said.read().decode()}")
+
+    def once(self) -> Cost:
+        self.before()
+        start = time.perf_counter()
+        # A child's peak starts at its parent's size, so this module's caller must stay small.
+        with self._running() as process:
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
         return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+
+    def megabytes_together(self) -> float:
+        """The peak of all its processes at once, on Linux. Watching slows them, so this run is not timed."""
+        self.before()
+        most = 0.0
+        with self._running() as process:
+            while process.poll() is None:
+                most = max(most, _proportional_megabytes(process.pid))
+                time.sleep(0.02)
+        return most
+
+
+def _proportional_megabytes(pid: int) -> float:
+    """Of a process and all under it, with the pages that they share counted once."""
+    try:
+        own = re.search(r"^Pss: +(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text(encoding="ascii"), re.MULTILINE)
+        under = " ".join(path.read_text(encoding="ascii") for path in Path(f"/proc/{pid}/task").glob("*/children"))
+    except OSError:
+        return 0
+    return (int(own[1]) * 1024 / 1e6 if own else 0) + sum(_proportional_megabytes(int(one)) for one in under.split())
 
 
 def in_turns(jobs: Sequence[Job], repeats: int) -> list[Cost]:
