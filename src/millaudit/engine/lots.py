@@ -8,7 +8,7 @@ from millaudit.engine.inputs import ResolvedInventory
 from millaudit.schema.inventory import topmost
 
 LEAST_A_LOT = 5_000  # assets; under that, setting them apart costs more than it saves
-MOST_A_LOT = 25_000  # which bounds the memory
+MOST_A_LOT = 50_000  # which bounds the memory
 
 
 def lots_of(resolved: ResolvedInventory) -> list[Rows]:

@@ -20,7 +20,7 @@ from millaudit.language.spec import Rule
 
 MARGIN = 0.95  # the greatest utilisation of a candidate that is preferred for its margin
 SPEED_TOLERANCE = 0.05
-_MOST_TRIALS = 50_000  # at a time, which bounds the memory
+_MOST_TRIALS = 25_000  # at a time, which bounds the memory
 _A_FAILURE = 1000  # in a score, where a warning counts 2 and a lack of margin 1
 _MAY_PASS = (PASS, NOT_APPLICABLE)  # at one point of the ranges; with any other status there, they need no search
 _NONE_YET = np.iinfo(np.intp).max
