@@ -1,5 +1,6 @@
 """The belts and pulleys that can be ordered, and the drives that could replace one."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,11 @@ def _lengths_on_sale(section: str) -> Floats:
 
 
 _LENGTHS = {section: _lengths_on_sale(section) for section in SECTIONS.index}
-_NAMES = {name: texts([trade_name(name, length) for length in lengths]) for name, lengths in _LENGTHS.items()}
+
+
+@cache
+def _names(section: str) -> Texts:
+    return texts([trade_name(section, length) for length in _LENGTHS[section]])
 
 
 def mate(wanted: Floats) -> Floats:
@@ -63,7 +68,7 @@ def belt_for(section: Texts, driver: Floats, driven: Floats, distance: Floats) -
     rows = section_rows(section.ravel()).reshape(section.shape)
     for row, (name, lengths) in enumerate(_LENGTHS.items()):
         these = (rows == row) & (wanted >= 0.75 * lengths[0]) & (wanted <= 1.25 * lengths[-1])
-        names[these] = _NAMES[name][np.searchsorted((lengths[1:] + lengths[:-1]) / 2, wanted[these])]
+        names[these] = _names(name)[np.searchsorted((lengths[1:] + lengths[:-1]) / 2, wanted[these])]
     return names
 
 

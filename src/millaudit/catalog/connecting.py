@@ -42,6 +42,7 @@ def _open_sqlite() -> sqlite3.Connection:
     connection = sqlite3.connect(path, LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False)
     try:
         connection.execute(f"PRAGMA foreign_keys = {int(foreign_keys)}")
+        connection.execute("PRAGMA page_size = 16384")  # of a new file; findings are long, and waste less of these
         connection.execute("PRAGMA cache_size = -65536")
     except sqlite3.Error:
         connection.close()
