@@ -154,6 +154,18 @@ def what_if(
         return try_values(book, inventory, key, values)
 
 
+def _two_shares(audits: Iterable[Audit]) -> tuple[list[Audit], list[Audit]]:
+    """About even in pages, of which a report has a few in any case and one for each breach."""
+
+    def pages(audit: Audit) -> int:
+        return 4 + audit.summary["fail"] + audit.summary["warn"]
+
+    shares: tuple[list[Audit], list[Audit]] = [], []
+    for audit in sorted(audits, key=pages, reverse=True):
+        min(shares, key=lambda share: sum(map(pages, share))).append(audit)
+    return shares
+
+
 def _demo_reports(audits: list[Audit], out: Path, lang: str | None, settings: Settings) -> Iterator[tuple[str, Path]]:
     """Each plant with its PDF, or with the HTML that took its place."""
     with shared_fonts():
@@ -178,9 +190,8 @@ def run_demo(out: StrPath = "millaudit-demo", *, lang: str | None = None) -> tup
     write_whole(Path(out) / DEMO_RECORD, (package_folder("db") / DEMO_RECORD).read_bytes())
     settings = with_demo_stop(read_settings(package_folder("db") / "demo.toml"))
     audit = run_audit(db=catalog, rulebook=load_rules(config=settings))
-    # Dealing by size evens the two shares.
-    audits = sorted(map(audit.of_plant, audit.plants), key=lambda own: len(own.table), reverse=True)
-    first, second = (partial(_demo_reports, audits[turn::2], Path(out), lang, settings) for turn in (0, 1))
+    shares = _two_shares(map(audit.of_plant, audit.plants))
+    first, second = (partial(_demo_reports, share, Path(out), lang, settings) for share in shares)
     with meanwhile(second, worthwhile=pango_untouched()) as others:
         reports = dict(chain(first(), others))
     written = [reports[plant] for plant in audit.plants]
