@@ -1,5 +1,6 @@
 """An audit's report as a PDF, with as much of the work as can be done on another core."""
 
+import gc
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -57,6 +58,7 @@ def _load_libraries() -> Callable[[_Proof], _Typeset]:
         raise ImportError
     import millaudit.reporting.formats.pdf_joining  # noqa: F401
 
+    gc.disable()  # each proof has a process of its own, and its boxes live as long as that does
     return _typeset
 
 
