@@ -20,7 +20,7 @@ from millaudit.language.spec import Rule
 
 # Why a sample has no result, from the least grave. The method may hold elsewhere in the range; a blank stays a blank.
 _BLOCKS = np.array([PASS, OUT_OF_RANGE, NO_DATA, ERROR])
-OUTSIDE, LACKING = 1, 2
+LACKING = 2
 _CODES = np.zeros(NOT_APPLICABLE + 1, dtype=np.intp)
 _CODES[_BLOCKS] = np.arange(len(_BLOCKS))
 NOT_APPLYING = -1.0  # as a score: below every utilisation
