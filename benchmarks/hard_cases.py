@@ -15,7 +15,7 @@ GEARBOXES = 10_000
 MACHINES = 10_000
 UNKNOWNS = "abcdef"
 ASSETS_A_PLANT = 14  # one set of the design fleet's machines
-NIGHTS_ALONE = 10
+NIGHTS_ALONE = 6
 HEADER = ("Case", "Against", "Seconds", "Baseline", "Ratio", "At most", "Peak MB")
 # Each unknown has its peak inside its range and is not declared monotonic, so the ends of the ranges do not suffice.
 RULE = f"""
