@@ -147,3 +147,8 @@ def test_a_line_that_is_not_steady_is_not_guessed_past_a_stretch_that_fails():
 
     found = last_passing(score, np.full((2, 2), np.nan), 4**9, np.array([False, True]))
     assert list(found) == pytest.approx([0.55, 0.7], abs=1e-5)
+
+
+def test_a_limit_that_is_no_number_hides_no_breach_of_the_other_and_gives_no_pass(toy):
+    found = toy(rope=[{"tag": "over", "pitch": 4}, {"tag": "under", "pitch": 1}])
+    assert (found["over", "band"].status, found["under", "band"].status) == ("fail", "error")

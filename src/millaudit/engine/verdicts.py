@@ -36,7 +36,8 @@ def utilisation(demand: Any, capacity: Any) -> Floats:
     """How much of `demand <= capacity` is used up: above 1 exactly when it does not hold."""
     ratio = demand / capacity
     if not some(capacity <= 0):
-        return np.asarray(np.clip(ratio, 0, np.where(at_most(demand, capacity), 1, _HOLDS_NOTHING)))
+        # What is no number holds nothing.
+        return np.asarray(np.fmin(np.maximum(ratio, 0), np.where(at_most(demand, capacity), 1, _HOLDS_NOTHING)))
     ratio = np.where(capacity > 0, ratio, np.where(demand < 0, capacity / demand, np.inf))
     held = np.where((demand == 0) & (capacity == 0), 1, np.clip(ratio, 0, 1))
     return np.where(
