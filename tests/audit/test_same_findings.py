@@ -88,7 +88,7 @@ def test_lots_on_two_cores_and_a_process_that_dies_give_the_findings_of_one_batc
     whole = told(audit_inventory(book(), inventory))
     monkeypatch.setattr(lots, "LEAST_A_LOT", 20)
     monkeypatch.setattr(lots, "MOST_A_LOT", 40)
-    monkeypatch.setattr(side_by_side, "_processes", lambda: 2)
+    monkeypatch.setattr(side_by_side, "cores_for_forks", lambda: 2)
     assert told(audit_inventory(book(), inventory)) == whole
     monkeypatch.setattr(side_by_side, "_help", lambda _, claims, __: next(claims) is None or os._exit(1))
     assert told(audit_inventory(book(), inventory)) == whole

@@ -15,6 +15,7 @@ from pathlib import Path
 from millaudit.common.messages import LANGUAGES, Label, Message, MillauditError, Translatable
 from millaudit.common.names import file_name
 from millaudit.common.own_files import is_replaceable
+from millaudit.common.processes import older_objects_set_aside
 from millaudit.common.settings import Settings
 from millaudit.reporting.formats.pdf import PangoMissing
 from millaudit.reporting.formats.typesetting import shared_fonts
@@ -60,14 +61,12 @@ def _print(audit: Audit, stem: Path, settings: Settings, lang: str, detail: str)
 def _print_all(jobs: list[tuple[Audit, Path, str]], settings: Settings, detail: str) -> list[Printed]:
     printed = []
     with shared_fonts(), ExitStack() as stack:
-        if not gc.get_freeze_count():
-            stack.callback(gc.unfreeze)
         for audit, stem, lang in jobs:
             printed.append(_print(audit, stem, settings, lang, detail))
             # Laid-out pages and figures are full of cycles, which a command seldom collects by itself.
             gc.collect()
             if len(printed) == 1:
-                gc.freeze()  # what is left are the libraries and the audits, which need not be searched again
+                stack.enter_context(older_objects_set_aside())  # the libraries and the audits
     return printed
 
 

@@ -1,14 +1,6 @@
-"""Work done on another core meanwhile, where the system allows it.
+"""Work done on another core meanwhile. What a process fails to do, the first does."""
 
-Whatever goes wrong in such a process is kept quiet: it goes wrong again, and is reported, when the first does the work.
-"""
-
-import gc
 import multiprocessing
-import os
-import sys
-import threading
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -16,46 +8,37 @@ from itertools import islice
 from multiprocessing.connection import Connection
 from typing import TypeVar
 
+from millaudit.common.processes import cores_for_forks, fork, older_objects_set_aside
+
 T = TypeVar("T")
 Q = TypeVar("Q")
 _ENDS: list[Connection] = []  # this process's, of the pipes to others
 
 
 def can_fork() -> bool:
-    """Only Linux can start a process that has the audit already, and only with no other thread."""
-    if sys.platform != "linux" or threading.active_count() > 1 or multiprocessing.current_process().daemon:
-        return False
-    return len(os.sched_getaffinity(0)) > 1
+    return cores_for_forks() > 1
 
 
 def _serve(serve: Callable[[Connection], None], pipe: Connection) -> None:
     # A process learns that it is no longer wanted when the far end of its pipe is closed everywhere.
     while _ENDS:
         _ENDS.pop().close()
-    with suppress(Exception, KeyboardInterrupt):
-        serve(pipe)
+    serve(pipe)
 
 
 @contextmanager
 def _forked(serve: Callable[[Connection], None]) -> Iterator[Connection]:
     """The process ends by itself, and tidies up, when it next uses the pipe after this is left."""
-    context = multiprocessing.get_context("fork")
-    ours, theirs = context.Pipe()
-    # A search for cycles among the objects made so far would copy the memory that the two processes share.
-    frozen = gc.get_freeze_count()
-    gc.freeze()
+    ours, theirs = multiprocessing.Pipe()
     _ENDS.append(ours)
     try:
-        with theirs, suppress(OSError), warnings.catch_warnings():
-            # NumPy's idle threads for linear algebra are made safe for a fork, and Python cannot know that.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            context.Process(target=_serve, args=(serve, theirs)).start()
-        yield ours
+        with older_objects_set_aside():
+            with theirs:
+                fork(partial(_serve, serve, theirs))
+            yield ours
     finally:
         _ENDS.remove(ours)
         ours.close()
-        if not frozen:
-            gc.unfreeze()
 
 
 @contextmanager
