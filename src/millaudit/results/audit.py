@@ -226,8 +226,10 @@ class Audit:
         keys = pd.concat([-used.fillna(0), self._severity(table), status], axis=1).astype(float)
         if most is not None and len(table) > most:
             # Ties go by name, which is slow; so all that cannot be among the first are dropped beforehand.
-            order = np.lexsort(keys.to_numpy().T)
-            tied = (keys.to_numpy() == keys.to_numpy()[order[most - 1]]).all(axis=1)
+            plants = natural_order(self.assets["plant"])[table["asset"].to_numpy()]
+            coarse = np.column_stack([plants, keys.to_numpy()])
+            order = np.lexsort(coarse.T)
+            tied = (coarse == coarse[order[most - 1]]).all(axis=1)
             table = table.iloc[np.union1d(order[:most], np.flatnonzero(tied))]
         table = self.in_order(table)
         return table.iloc[np.lexsort(keys.loc[table.index].to_numpy().T)[:most]]
