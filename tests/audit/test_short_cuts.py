@@ -150,5 +150,11 @@ def test_a_line_that_is_not_steady_is_not_guessed_past_a_stretch_that_fails():
 
 
 def test_a_limit_that_is_no_number_hides_no_breach_of_the_other_and_gives_no_pass(toy):
-    found = toy(rope=[{"tag": "over", "pitch": 4}, {"tag": "under", "pitch": 1}])
-    assert (found["over", "band"].status, found["under", "band"].status) == ("fail", "error")
+    found = toy(rope=[{"tag": tag, "pitch": pitch} for tag, pitch in (("root", 3), ("zero", 6), ("under", 1))])
+    told = [(found[tag, "band"].status, found[tag, "band"].limit) for tag in ("root", "zero", "under")]
+    assert told == [("fail", 2), ("fail", 2), ("error", None)]
+
+
+def test_an_unknown_keeps_its_range_and_origin_where_the_worst_case_does_not_use_it(toy):
+    found = toy(rope=[{"tag": "R", "pitch": 1}])["R", "branch"]
+    assert (found.unknowns["z"].low, found.unknowns["z"].high, found.origins["z"]) == (1, 3, found.origins["K"])

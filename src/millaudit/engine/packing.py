@@ -88,8 +88,8 @@ def packed_numbers(rule: Rule, scope: Scope, flags: Flags, rows: Rows, ranges: R
         return packed
     unknowns, used = {}, {name: taken(mask, rows) for (kind, name), mask in flags.items() if kind == "range"}
     for name in sorted(used):
-        known, size = scope.known(name), units.size(rule.symbols[name].unit)
-        figures = (*(known.ends if known else (np.nan, np.nan)), *ranges.bounds.get(name, (np.nan, np.nan)))
+        size = units.size(rule.symbols[name].unit)
+        figures = (*scope.computed(name).ends, *ranges.bounds.get(name, (np.nan, np.nan)))
         unknowns[name] = [figure / size for figure in figures]
     pattern, first = _patterns(used.values(), (), len(rows))
     for number, row in enumerate(first.tolist()):

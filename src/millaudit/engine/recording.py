@@ -16,6 +16,7 @@ from millaudit.engine.values import (
     NONE,
     flagged,
     simplest,
+    union,
     within,
 )
 from millaudit.engine.verdicts import (
@@ -67,6 +68,9 @@ def _ranged_table(rule: Rule, scope: Scope, rows: Rows, start: Verdicts) -> dict
     flags |= within({flag: mask for flag, mask in verdicts.flags.items() if flag[0] == "note"}, decided)
     for number, name in enumerate(found.names):
         flags["range", name] = found.used[like, number] & (decided | undecided)
+        # The point that is shown may take a case that does not use it.
+        origins = {f: rows for f, rows in there.value(name).flags.items() if f[0] == "origin" and f[1][0] == name}
+        flags = union([flags, within(origins, flags["range", name])])
         flags["deciding", name] = deciding = settling.deciding.get(name, np.zeros(len(first), dtype=bool))[like]
         asked = {
             about[1]: mask for (kind, about), mask in verdicts.flags.items() if kind == "asks" and about[0] == name

@@ -66,8 +66,11 @@ def judge(rule: Rule, scope: Scope) -> Verdicts:
 
     pairs = [(subject.data, side.data) for side in sides]
     used = [utilisation(*(pair[::-1] if position == 0 and lower else pair)) for position, pair in enumerate(pairs)]
-    governs = used[-1] >= used[0] if len(used) > 1 else ALL
-    worst = np.where(governs, used[-1], used[0]) if len(used) > 1 else used[0]
+    governs, worst = ALL, used[0]
+    if len(sides) == 2:
+        # A limit that is no figure is an error, unless the other one is breached.
+        of_lower, of_upper = (np.where(np.isfinite(side.data), of, 0) for side, of in zip(sides, used, strict=True))
+        governs, worst = of_upper >= of_lower, np.maximum(of_lower, of_upper)
     status = np.full(count, PASS)
     status[worst > 1] = WARN if rule.advisory else FAIL
     if grave:

@@ -71,11 +71,9 @@ class Searched:
         """A scope at these points, and two rows for the ends of each unknown there."""
         found = self.extremes
         scope = found.scope.at(found.rows[chosen], found.point(chosen, at))
-        found.objective(scope)
-        known = {name: scope.known(name) for name in found.names}
         return scope, {
-            name: np.stack([np.broadcast_to(end, len(chosen)) for end in (of.ends if of else (np.nan, np.nan))])
-            for name, of in known.items()
+            name: np.stack([np.broadcast_to(end, len(chosen)) for end in scope.computed(name).ends])
+            for name in found.names
         }
 
     def at_open_end(self, side: int, chosen: Rows) -> Truths:
