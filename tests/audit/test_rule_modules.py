@@ -42,6 +42,18 @@ def statuses(result, rule="own.speed"):
     return {found["tag"]: found["status"] for found in result["findings"] if found["rule"] == rule}
 
 
+def test_a_text_that_a_function_does_not_give_chooses_no_case(belts):
+    cases = "k = { cases = [{ when = \"grade(d) == 'heavy'\", value = 1 }, { value = 0.1 }] }"
+    write("own/speed.toml", RULE.replace("pi * d * n", "k * pi * d * n").replace("[steps]", f"[steps]\n{cases}"))
+    write(
+        "own/functions.py",
+        "from millaudit.plugin import TEXT, function\n"
+        "grade = function('mm', gives=TEXT)(lambda d: ['heavy' if one < 250 else None for one in d])\n",
+    )
+    found = statuses(run_json("check", belts, "--rules", "own", "--rule", "own.speed", status=2))
+    assert found == {"A": "pass", "B": "error", "C": "no_data"}
+
+
 def test_a_starter_module_passes_its_examples_and_runs_in_an_audit(catalog):
     run("rules", "new", "mine")
     run("rules", "test", "mine", "--rules", "mine")

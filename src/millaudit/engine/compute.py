@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
+import pandas as pd
 
 from millaudit.common import units
 from millaudit.engine.calls import call
@@ -80,7 +81,7 @@ def _is_text(data: Any) -> bool:
 
 def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr, numbers: Numbers) -> Formula:
     first, second, compare = _compiled(left, numbers), _compiled(right, numbers), _COMPARISONS[type(op)]
-    # A symbol is finite wherever it is known.
+    # A symbol is a text or a finite number wherever it is known.
     unchecked = [side for side, node in enumerate((left, right)) if not isinstance(node, ast.Name | ast.Constant)]
 
     def compute(symbols: Symbols) -> Value:
@@ -88,13 +89,14 @@ def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr, numbers: Numbers
         result = Value.of(NONE, a, b)
         if result.unknown is ALL:
             return result
-        if _is_text(a.data):
+        if text := _is_text(a.data):
             same = simplest(np.asarray(a.data == b.data))
             result.data = same if isinstance(op, ast.Eq) else ~same
-            return result
-        result.data = simplest(compare(a.data, b.data))
+        else:
+            result.data = simplest(compare(a.data, b.data))
         for side in unchecked:
-            result.flag("error", NOT_FINITE, but(~simplest(np.isfinite(sides[side].data)), result.unknown))
+            answered = np.asarray(pd.notna(sides[side].data)) if text else np.isfinite(sides[side].data)
+            result.flag("error", NOT_FINITE, but(~simplest(answered), result.unknown))
         return result
 
     return compute
