@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from millaudit.common.blanks import blanks
 
 _VARIABLES = 999  # in one statement, in the oldest builds
-_STATEMENTS_AT_ONCE = 50
+_STATEMENTS_AT_ONCE = 10  # so few rows stay in the processor's cache until they are bound
 
 
 @contextmanager

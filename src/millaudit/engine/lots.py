@@ -12,7 +12,7 @@ MOST_A_LOT = 50_000  # which bounds the memory
 
 
 def lots_of(resolved: ResolvedInventory) -> list[Rows]:
-    """The positions of each lot's assets, with the lots that have the most checks first.
+    """The positions of each lot's assets, with those first that are likely to take longest.
 
     Each kind in a lot costs some time however few its assets are, so machines with the same kinds go together.
     """
@@ -26,7 +26,7 @@ def lots_of(resolved: ResolvedInventory) -> list[Rows]:
         has[machines[group.positions]] = True
         make_up = pd.factorize(2 * make_up + has[machines], sort=True)[0]
         checks[group.positions] = len(resolved.book.of_kind(group.kind.name))
-    # The rare make-ups share their lots.
+    # The rare make-ups share their lots, whose many kinds make them slow for their size.
     pools = np.where(np.bincount(make_up)[make_up] < LEAST_A_LOT, -1, make_up)
     order, lots = np.lexsort((machines, make_up, pools)), []
     for pool in np.split(order, np.flatnonzero(np.diff(pools[order])) + 1):
@@ -34,4 +34,4 @@ def lots_of(resolved: ResolvedInventory) -> list[Rows]:
         starts = np.flatnonzero(np.diff(machines[pool], prepend=-1))
         cuts = starts[np.searchsorted(starts, np.arange(1, count) * len(pool) // count, "right") - 1]
         lots += [np.sort(lot) for lot in np.split(pool, cuts) if len(lot)]
-    return sorted(lots, key=lambda lot: -checks[lot].sum())
+    return sorted(lots, key=lambda lot: (pools[lot[0]] >= 0, -checks[lot].sum()))
