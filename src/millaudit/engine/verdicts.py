@@ -11,7 +11,7 @@ from millaudit.common.arrays import Floats
 from millaudit.engine.compute import at_most
 from millaudit.engine.scope import Scope
 from millaudit.engine.symbols import checked
-from millaudit.engine.values import ALL, NONE, Flags, Value, every, flagged, informative, some, union, within
+from millaudit.engine.values import ALL, NONE, Flags, Mask, Value, every, flagged, informative, some, union, within
 from millaudit.language.formula import bounds
 from millaudit.language.spec import Rule
 
@@ -66,7 +66,8 @@ def judge(rule: Rule, scope: Scope) -> Verdicts:
 
     pairs = [(subject.data, side.data) for side in sides]
     used = [utilisation(*(pair[::-1] if position == 0 and lower else pair)) for position, pair in enumerate(pairs)]
-    governs, worst = ALL, used[0]
+    governs: Mask = ALL
+    worst = used[0]
     if len(sides) == 2:
         # A limit that is no figure is an error, unless the other one is breached.
         of_lower, of_upper = (np.where(np.isfinite(side.data), of, 0) for side, of in zip(sides, used, strict=True))
