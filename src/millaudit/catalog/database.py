@@ -80,12 +80,22 @@ def transaction(db: StrPath | Address, *, write: bool = False, create: bool = Fa
         yield connection
 
 
-def read_columns(connection: Connection, query: Any, types: Mapping[str, Any]) -> Columns:
-    """Straight from the driver, for queries of numbers, texts and bytes. A column not among `types` is of objects."""
+def read_columns(
+    connection: Connection, query: Any, types: Mapping[str, Any], repeating: frozenset[str] = frozenset()
+) -> Columns:
+    """Straight from the driver, for queries of numbers, texts and bytes. A column not among `types` is of objects.
+
+    The driver makes a text for each row. In the `repeating` columns one of each is kept, which takes far less memory.
+    """
+    lots, known = [], dict[str, str]()
     with connection.execute(query) as result:
-        names, cursor = list(map(str, result.keys())), result.cursor
+        names = list(map(str, result.keys()))
         record = np.dtype([(name, types.get(name, object)) for name in names])
-        lots = [np.array(rows, dtype=record) for rows in iter(lambda: cursor.fetchmany(_READ_AT_ONCE), [])]
+        while rows := result.cursor.fetchmany(_READ_AT_ONCE):
+            lots.append(lot := np.array(rows, dtype=record))
+            for name in repeating.intersection(names):
+                texts = lot[name].tolist()
+                lot[name] = np.fromiter(map(known.setdefault, texts, texts), object, len(texts))
     return {name: np.concatenate([lot[name] for lot in lots or [np.empty(0, record)]]) for name in names}
 
 

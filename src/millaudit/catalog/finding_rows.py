@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, case, insert, or_, select
 
-from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids
+from millaudit.catalog.database import close_rows, in_lots, insert_frame, new_ids, read_columns
 from millaudit.catalog.models import Asset, Finding, Plant, RuleVersion
 from millaudit.results.run import RunInfo
 
 FIGURES = ["status", "value", "limit", "utilisation", "numbers", "detail", "fix"]
-_TYPES: dict[str, Any] = dict.fromkeys(["value", "limit", "utilisation"], float)
+_TYPES: dict[str, Any] = dict.fromkeys(["value", "limit_value", "utilisation"], float)
 _TYPES |= dict.fromkeys(["id", "asset_id", "rule_version_id", "from_run", "since_run"], np.int64)
-_REPEATING = {"rule", "status", "previous", "detail"}
-_READ_AT_ONCE = 250  # rows; so few stay in the processor's cache until they are columns
+_REPEATING = frozenset({"rule", "status", "previous", "detail"})
 _BRIEF = [
     Finding.c.id,
     Finding.c.asset_id,
@@ -36,17 +35,8 @@ def _in_scope(run: RunInfo) -> list[ColumnElement[bool]]:
 
 
 def _read(connection: Connection, query: Any) -> pd.DataFrame:
-    lots, known = [], dict[str, str]()
-    with connection.execute(query) as result:
-        names = ["limit" if name == "limit_value" else name for name in result.keys()]  # noqa: SIM118
-        record = np.dtype([(name, _TYPES.get(name, object)) for name in names])
-        while rows := result.cursor.fetchmany(_READ_AT_ONCE):
-            lots.append(lot := np.array(rows, dtype=record))
-            # The driver makes a text for each row. Most are alike, and one of each takes far less memory.
-            for name in _REPEATING.intersection(names):
-                texts = lot[name].tolist()
-                lot[name] = np.fromiter(map(known.setdefault, texts, texts), object, len(texts))
-    columns = {name: np.concatenate([lot[name] for lot in lots or [np.empty(0, record)]]) for name in names}
+    stored = read_columns(connection, query, _TYPES, _REPEATING)
+    columns = {"limit" if name == "limit_value" else name: of for name, of in stored.items()}
     return pd.DataFrame({name: pd.Series(of, dtype=of.dtype, copy=False) for name, of in columns.items()}, copy=False)
 
 

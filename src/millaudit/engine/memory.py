@@ -23,11 +23,14 @@ class Reads:
         self._bits: dict[tuple[str, str], int] = {}
         self._so_far = 0
 
+    def _bit(self, kind: str, name: str) -> int:
+        return self._bits.setdefault((kind, name), 1 << len(self._bits))
+
     def of(self, kind: str, names: Iterable[str]) -> int:
-        return sum(self._bits.setdefault((kind, name), 1 << len(self._bits)) for name in set(names))
+        return sum(self._bit(kind, name) for name in set(names))
 
     def note(self, kind: str, name: str) -> None:
-        self._so_far |= self._bits.setdefault((kind, name), 1 << len(self._bits))
+        self._so_far |= self._bit(kind, name)
 
     def kept(self, kept: Kept, key: Hashable, make: Callable[[], T]) -> T:
         if (known := kept.get(key)) is None:
